@@ -1,0 +1,3 @@
+from xlhmm.cli import main
+
+main()

@@ -1,0 +1,55 @@
+"""A bigram tagger, cut down to one sentence, as a lesson."""
+
+import numpy as np
+
+from xlhmm.assignment.tagger import Tagger, Words
+from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.parse import parse_lesson
+from xlhmm.lesson.tables import STOP
+
+
+def _spare(name: str, taken: Words) -> str:
+    while name in taken:
+        name += "′"
+    return name
+
+
+def sentence_lesson(tagger: Tagger, words: Words, known: Words = ()) -> Lesson:
+    """One more symbol takes the probability of all other words, and one more state that of all other tags.
+
+    That state cannot emit the sentence's words, so every path keeps the weight that the tagger gives it.
+    """
+    symbols = list(dict.fromkeys(words))
+    emission = np.array([tagger.emission(word) for word in symbols]).T
+    emission /= max(1, emission.sum(axis=1).max())  # the same factor on every path
+    (used,) = emission.any(axis=1).nonzero()
+    names = [_spare(tagger.tags[index], [STOP]) for index in used]
+    other_word, other_tag = _spare("(other)", symbols), _spare("(other)", names)
+    some_left_out = len(used) < len(tagger.tags)
+
+    def filled(row: dict[str, float], rest: str) -> dict[str, float]:
+        return row | {rest: max(0.0, 1 - sum(row.values()))}
+
+    def leaving(source: int) -> dict[str, float]:
+        row = dict(zip(names, tagger.transition[source, used].tolist(), strict=True))
+        row |= {STOP: float(tagger.transition[source, -1])} if source >= 0 else {}
+        return filled(row, other_tag) if some_left_out else row
+
+    transitions = {name: leaving(int(index)) for name, index in zip(names, used, strict=True)}
+    rows = (dict(zip(symbols, row, strict=True)) for row in emission[used].tolist())
+    emissions = {name: filled(row, other_word) for name, row in zip(names, rows, strict=True)}
+    if some_left_out:
+        transitions[other_tag], emissions[other_tag] = {STOP: 1}, {other_word: 1}
+    document = {
+        "title": " ".join(words)[:90],
+        "observation_name": "word",
+        "observations": list(words),
+        "iterations": 0,
+        "start": leaving(-1),
+        "transition": transitions,
+        "emission": emissions,
+        "scenarios": {
+            "initial": {"note": "The trained bigram model. “(other)” stands for every word and tag left out."}
+        },
+    }
+    return parse_lesson(document | ({"known_states": list(known)} if known else {}), "sentence")

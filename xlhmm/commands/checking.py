@@ -1,0 +1,124 @@
+"""`xlhmm check`."""
+
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, Unpack
+
+from xlhmm.assignment.answers import TRELLIS, read_answers
+from xlhmm.assignment.bugs import EXPLANATIONS
+from xlhmm.assignment.explaining import explain, outcome_and_condition
+from xlhmm.assignment.marking import Marker, Marking, place_steps, right_outcomes
+from xlhmm.commands.loading import LessonLike, Options, load_lesson
+from xlhmm.files import PathLike
+from xlhmm.lesson.model import Lesson
+from xlhmm.messages import InputError, counted, reading
+
+
+@dataclass(frozen=True)
+class Mistake:
+    quantity: str
+    """alpha, beta or posterior; or start, transition, stop or emission."""
+    iteration: int
+    step: int | None
+    """From 1, however the file counts. None in a table."""
+    state: str
+    cell: str
+    name: str
+    line: int
+    printed: str
+    expected: str
+    """In the file's own form and scaling."""
+    arithmetic: str
+
+
+@dataclass(frozen=True)
+class Report:
+    file: str
+    read_as: str
+    compared: int
+    wrong: int
+    first: Mistake | None = None
+    diagnosis: str | None = None
+
+    @property
+    def ok(self) -> bool:
+        return self.first is None
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"ok": self.ok} | asdict(self)
+
+    def as_line(self) -> str:
+        if not self.first:
+            return f"{self.file}: OK, {counted(self.compared, 'number')} right"
+        bug = f": {self.diagnosis}" if self.diagnosis else ""
+        return f"{self.file}: WRONG, {self.wrong:,} of {self.compared:,}, first {self.first.name} ({self.first.cell}){bug}"
+
+    def as_text(self) -> str:
+        lines = [self.as_line(), f"  read as      {self.read_as}"]
+        if first := self.first:
+            lines += [
+                f"  printed      {first.printed}, on line {first.line}",
+                f"  right value  {first.expected}",
+                f"  cell {first.cell:7} {first.arithmetic}",
+                f"  diagnosis    {self.diagnosis}: {EXPLANATIONS[self.diagnosis]}"
+                if self.diagnosis
+                else "  diagnosis    none of the classic bugs gives these numbers",
+            ]
+        return "\n".join(lines)
+
+
+def check(lesson: LessonLike, answers: PathLike, **options: Unpack[Options]) -> Report:
+    """Compare the numbers in a student's file with the lesson's."""
+    loaded = load_lesson(lesson, **options)
+    with reading(answers):
+        found = read_answers(Path(answers), loaded)
+        readings = [
+            (words, Marker(placed, found, loaded))
+            for words, placed in place_steps(found.numbers, loaded)
+            if placed
+        ]
+        if not readings:
+            raise InputError("holds no number to compare")
+        outcomes = list(right_outcomes(replace(loaded, iterations=readings[0][1].trellises - 1)))
+        marked = [(words, marker, marker.mark(outcomes)) for words, marker in readings]
+        steps, marker, marking = next((each for each in marked if each[2].agrees.all()), marked[0])
+        if marking.agrees.all() and not marking.telling.any():
+            raise InputError(
+                "every number in it is 0 to the digits printed, so nothing was compared; print more digits"
+            )
+    diagnosis = None
+    if marking.first_wrong is not None and (bug := marker.diagnose(marking.answers[marking.first_wrong])):
+        diagnosis, marking = bug[0], marker.mark(outcomes, scalings=[bug[1].scaling])
+    remarks = [*dict.fromkeys(found.remarks), steps, *_forms(marking)]
+    if rough := int((marking.agrees & ~marking.telling).sum()):
+        remarks.append(f"{counted(rough, 'number')} printed as 0 showed nothing")
+    wrong = int((~marking.agrees).sum())
+    compared = len(marking.answers) - rough
+    return Report(
+        str(answers), "; ".join(filter(None, remarks)), compared, wrong, _mistake(marking, loaded), diagnosis
+    )
+
+
+def _forms(marking: Marking) -> list[str]:
+    names = {form.name for form in marking.forms.values()}
+    said = (
+        list(names) if len(names) == 1 else [f"{kind} as {form.name}" for kind, form in marking.forms.items()]
+    )
+    return said + [marking.scaling] * bool(marking.forms.keys() & {"alpha", "beta"})
+
+
+def _mistake(marking: Marking, lesson: Lesson) -> Mistake | None:
+    if marking.first_wrong is None:
+        return None
+    answer = marking.answers[marking.first_wrong]
+    k, step = answer.iteration, answer.row + 1 if answer.quantity in TRELLIS else None
+    state = lesson.states[answer.row if answer.quantity == "start" else answer.column]
+    if step:
+        name = f"{answer.quantity}({state}) at step {step} of iteration {k}"
+    else:
+        name = "p({}|{}) in table {}".format(*outcome_and_condition(answer, lesson), k)
+    cell, arithmetic = explain(answer, lesson)
+    right = f"{marking.right[marking.first_wrong]:.9g}"
+    return Mistake(
+        answer.quantity, k, step, state, cell, name, answer.line, answer.number.text, right, arithmetic
+    )

@@ -1,0 +1,43 @@
+"""Writing a workbook without destroying anyone's work."""
+
+from pathlib import Path
+
+from xlhmm.files import write_atomically
+from xlhmm.lesson.model import Lesson
+from xlhmm.messages import InputError, Progress, notice, reading
+from xlhmm.workbook.assembly import fit_to_limits
+from xlhmm.workbook.package import is_sealed, package
+from xlhmm.workbook.source import source_sheet
+
+
+def check_writable(path: Path, force: bool) -> None:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder; name a file, such as {path / 'lesson.xlsx'}")
+        locks = (path.with_name(f"~${path.name}"), path.with_name(f".~lock.{path.name}#"))
+        if not force and path.exists() and (lock := next((lock for lock in locks if lock.exists()), None)):
+            raise InputError(
+                f"{path}: is open in a spreadsheet program (see {lock.name}); close it, or use --force"
+            )
+        if not force and path.exists() and not (path.is_file() and is_sealed(path)):
+            raise InputError(
+                f"{path}: exists, and either xlhmm did not write it or it has been saved since; "
+                "choose another name, or replace it with --force"
+            )
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror})") from None
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(f"{path}: a workbook's name must end in .xlsx")
+
+
+def save_lesson(lesson: Lesson, path: Path, force: bool, exercise: bool, progress: Progress) -> None:
+    check_writable(path, force)
+    with reading(lesson.name):
+        design, plan = fit_to_limits(lesson, exercise)
+        plan.sheets.append(source_sheet(design))
+        built = package(plan, progress)
+    status = str(built.values(plan.names["status"].address))
+    if not status.startswith("OK"):
+        notice(f"the workbook's status says: {status}")
+    check_writable(path, force)  # a large build leaves time to save over it
+    write_atomically(path, built.content)

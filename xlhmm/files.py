@@ -1,0 +1,117 @@
+"""Reading files as people save them, and writing without losing anything."""
+
+import codecs
+import io
+import os
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from xlhmm import limits
+from xlhmm.messages import InputError, notice, quoted
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe, so the read is bounded too
+            content = b"" if size > limit else file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    limits.at_most(limit, max(size, len(content)), "bytes", "use a smaller file")
+    return content
+
+
+def is_zip(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04")
+
+
+def decode(content: bytes, encoding: str | None = None) -> str | None:
+    """The text, with plain line ends and composed accents; None if it needs a code page named."""
+    if is_zip(content) or content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("is a spreadsheet or an archive where text was expected; save it as text or CSV")
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:2000]
+    if not marked and not encoding and head.count(0) * 8 > len(head):
+        marked = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    try:
+        text = content.decode(marked or encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"--encoding {quoted(encoding)} is not an encoding; try cp1252 or utf-8") from None
+    except UnicodeError as error:
+        if marked or encoding:
+            raise InputError(f"is not {marked or encoding} text: {error}") from None
+        return None
+    if "\0" in text:
+        raise InputError("is not a text file")
+    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text.removesuffix("\x1a"))
+
+
+def text_of(content: bytes, source: object, encoding: str | None = None) -> str:
+    """Decode, falling back on Windows-1252 with a notice that shows how that came out."""
+    text = decode(content, encoding)
+    if text is None:
+        text = decode(content.decode("cp1252", "replace").encode()) or ""
+        number, line = next((n, line) for n, line in enumerate(text.split("\n"), 1) if not line.isascii())
+        notice(
+            f"{source} is not UTF-8, so it was read as Windows-1252: line {number} is {quoted(line)}. "
+            "If that is wrong, save the file as UTF-8."
+        )
+    return text
+
+
+@contextmanager
+def unpacking(content: bytes, limit: int) -> Iterator[None]:
+    """Guard the reading of an .xlsx: bound its unpacked size, and word any failure as bad input."""
+    if not is_zip(content):
+        raise InputError("is not an .xlsx workbook; in the spreadsheet program, save it as .xlsx")
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(part.file_size for part in archive.infolist())
+        limits.at_most(limit, size, "bytes once unpacked", "use a smaller workbook")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl's remarks on features that we do not read
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file fails in zipfile, zlib, lxml or openpyxl, in any manner
+        raise InputError(f"is not a readable .xlsx workbook ({str(error)[:120]})") from None
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Leave either the whole new file or the old one."""
+    scratch = None
+    try:
+        target = path.resolve()
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: is a folder or a device; name a file")
+        if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & 0o222):
+            raise InputError(f"{path}: is read-only; choose another name")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch = target.with_name(f".xlhmm-{os.getpid()}.tmp")
+        with scratch.open("wb") as file:
+            file.write(content)
+            os.fsync(file.fileno())
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}); close it if it is open, or choose another place"
+        ) from None
+    finally:
+        if scratch:
+            with suppress(OSError):
+                scratch.unlink()

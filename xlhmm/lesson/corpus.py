@@ -1,0 +1,154 @@
+"""Tagged text: `word/TAG` lines, CoNLL-U, or two columns."""
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from xlhmm import limits
+from xlhmm.files import read_bytes, text_of
+from xlhmm.lesson.model import Sentence, Table
+from xlhmm.messages import InputError, quoted, reading
+
+FORMATS = ("slashes", "conllu", "columns")
+_Pairs = list[tuple[str, str]]
+_CONLLU_ID = re.compile(r"[0-9]+([-.][0-9]+)?")
+
+
+def read_corpus(
+    path: Path, form: str | None = None, xpos: bool = False, encoding: str | None = None
+) -> tuple[Sentence, ...]:
+    with reading(path):
+        text = text_of(read_bytes(path, limits.CORPUS_BYTES), path, encoding)
+        return parse_corpus(text, form or ("conllu" if path.suffix.lower() == ".conllu" else None), xpos)
+
+
+def read_untagged(path: Path, encoding: str | None = None) -> list[list[str]]:
+    """A sentence to a line, or a word to a line with blank lines or `###` between sentences."""
+    if path.suffix.lower() == ".conllu":
+        return [[word for word, _ in sentence] for sentence in read_corpus(path, encoding=encoding)]
+    with reading(path):
+        text = text_of(read_bytes(path, limits.CORPUS_BYTES), path, encoding)
+        if all(len(line.split()) <= 1 for line in text.split("\n")):
+            text = "\n".join(" ".join(part.split()) for part in re.split(r"\n\s*\n", text))
+        sentences = [line.split() for line in re.split(r"\n|(?<!\S)###(?!\S)", text) if line.strip()]
+        if not sentences:
+            raise InputError("holds no word")
+    return sentences
+
+
+def write_corpus(corpus: Sequence[Sentence], suffix: str) -> str:
+    """As CoNLL-U for `.conllu`; as two columns for `.tsv`, or where word/TAG would not read back; else so."""
+    if suffix.lower() == ".conllu":
+        lines = ([f"{n}\t{word}\t_\t{tag}" + "\t_" * 6 for n, (word, tag) in enumerate(s, 1)] for s in corpus)
+    elif suffix.lower() == ".tsv" or any("/" in tag or " " in word + tag for s in corpus for word, tag in s):
+        lines = ([f"{word}\t{tag}" for word, tag in sentence] for sentence in corpus)
+    else:
+        return "".join(" ".join(f"{word}/{tag}" for word, tag in sentence) + "\n" for sentence in corpus)
+    return "".join("\n".join(sentence) + "\n\n" for sentence in lines)
+
+
+def parse_corpus(text: str, form: str | None = None, xpos: bool = False) -> tuple[Sentence, ...]:
+    lines = [line.strip() for line in text.split("\n")]
+    form = form or _format_of(lines)
+    readers: dict[str, Callable[[str], _Pairs]] = {
+        "slashes": _slashes,
+        "columns": _columns,
+        "conllu": lambda line: _conllu(line, 4 if xpos else 3),
+    }
+    read = readers[form]
+    sentences: list[_Pairs] = [[]]
+    # word/TAG is a sentence to a line, unless the whole file is a word to a line.
+    by_lines = form == "slashes" and any(len(line.split()) > 1 for line in lines)
+    for number, line in enumerate(lines, 1):
+        try:
+            pairs = read(line) if line else []
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from None
+        if form == "conllu" and line.startswith("1\t"):
+            sentences.append([])
+        for pair in pairs:
+            if pair == ("###", "###"):  # the boundary in the corpora of Eisner's assignment
+                sentences.append([])
+            else:
+                sentences[-1].append(pair)
+        if not line or by_lines:
+            sentences.append([])
+    corpus = tuple(tuple(sentence) for sentence in sentences if sentence)
+    if not corpus:
+        raise InputError("holds no tagged word")
+    return corpus
+
+
+def _format_of(lines: list[str]) -> str:
+    """The format that most of the first lines are in, so that a bad one among them gets the blame."""
+    sample = [line for line in lines[:2000] if line and not line.startswith("# ")][:200]
+    votes = {
+        "conllu": sum(line.count("\t") >= 4 and bool(_CONLLU_ID.match(line)) for line in sample),
+        "slashes": sum(all("/" in token[1:] for token in line.split()) for line in sample),
+        "columns": sum(len(_fields(line)) == 2 for line in sample),
+    }
+    if not any(votes.values()):
+        return "slashes"
+    return max(votes, key=votes.__getitem__)
+
+
+def _fields(line: str) -> list[str]:
+    return [field.strip() for field in line.split("\t") if field.strip()] if "\t" in line else line.split()
+
+
+def _slashes(line: str) -> _Pairs:
+    pairs = []
+    for token in line.split():
+        word, _, tag = token.rpartition("/")
+        if not word or not tag:
+            raise InputError(f"{quoted(token)} is not of the form word/TAG")
+        pairs.append((word, tag))
+    return pairs
+
+
+def _columns(line: str) -> _Pairs:
+    fields = _fields(line)
+    if len(fields) == 2:
+        return [(fields[0], fields[1])]
+    if line.startswith("# "):
+        return []
+    raise InputError(f"{quoted(line)} is not two columns, a word and its tag")
+
+
+def _conllu(line: str, column: int) -> _Pairs:
+    if line.startswith("#"):
+        return []
+    fields = line.split("\t")
+    if len(fields) != 10 or not _CONLLU_ID.fullmatch(fields[0].strip()):
+        raise InputError(
+            f"{quoted(line)} is not CoNLL-U, which has a number and nine more fields between tabs"
+        )
+    if not fields[0].strip().isdigit():  # a multiword range or an empty node
+        return []
+    word, tag = fields[1].strip(), fields[column].strip()
+    if not word or tag in ("", "_"):
+        raise InputError(f"the word {quoted(word)} has no tag in column {column + 1}")
+    return [(word, tag)]
+
+
+def count_corpus(corpus: Sequence[Sentence], states: Sequence[str], symbols: Sequence[str]) -> Table:
+    """How often the corpus uses each parameter."""
+    n = len(states)
+    state_at = {state: index for index, state in enumerate(states)}
+    symbol_at = {symbol: index for index, symbol in enumerate(symbols)}
+    start, leaving, emission = np.zeros(n), np.zeros((n, n + 1)), np.zeros((n, len(symbols)))
+    for sentence in corpus:
+        tags = [state_at[tag] for _, tag in sentence]
+        start[tags[0]] += 1
+        np.add.at(leaving, (tags, [*tags[1:], n]), 1)
+        np.add.at(emission, (tags, [symbol_at[word] for word, _ in sentence]), 1)
+    return Table.of(start, leaving, emission)
+
+
+def table_from(corpus: Sequence[Sentence], states: Sequence[str], symbols: Sequence[str]) -> Table:
+    """Relative frequencies; 0 for a state that the corpus never uses."""
+    counts = count_corpus(corpus, states, symbols)
+    visits = np.maximum(counts.emission.sum(axis=1, keepdims=True), 1)
+    return Table.of(counts.start / len(corpus), counts.leaving / visits, counts.emission / visits)

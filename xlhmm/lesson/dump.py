@@ -1,0 +1,81 @@
+"""From a `Lesson` back to the content of a lesson file."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from xlhmm.lesson.model import INITIAL, OWN, Floats, Lesson, Scenario, Table
+from xlhmm.lesson.parse import FORMAT
+from xlhmm.lesson.tables import STOP
+
+
+def as_initial(lesson: Lesson) -> Lesson:
+    """The lesson with table 0 as its `initial` scenario. The former one stays, as `original`."""
+    former = lesson.scenarios[INITIAL]
+    if lesson.table.same_as(former.table):
+        return replace(lesson, scenario=INITIAL)
+    name = "original"
+    while name in lesson.scenarios:
+        name += "'"
+    scenarios = {INITIAL: Scenario(lesson.table, "The table as it stood in the workbook."), name: former}
+    scenarios |= {key: scenario for key, scenario in lesson.scenarios.items() if key != INITIAL}
+    questions = tuple(replace(q, scenario=name) if q.scenario == INITIAL else q for q in lesson.questions)
+    return replace(lesson, scenario=INITIAL, scenarios=scenarios, questions=questions, tagged=())
+
+
+def as_document(lesson: Lesson) -> dict[str, Any]:
+    """What `parse_lesson` reads back as the same lesson, in its initial scenario."""
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "title": lesson.title,
+        "description": lesson.description,
+        "step_name": lesson.step_name,
+        "observation_name": lesson.observation_name,
+        "iterations": lesson.iterations,
+        "algorithm": lesson.algorithm,
+        "smoothing": lesson.smoothing,
+        "frozen": list(lesson.frozen),
+        "scaling": "auto" if lesson.scaling is None else lesson.scaling,
+        "sequences": _by_sequence(lesson.words, lesson),
+    }
+    if lesson.known_states:
+        document["known_states"] = _by_sequence(lesson.known_states, lesson)
+    base = lesson.scenarios[INITIAL].table
+    if lesson.tagged:
+        document["tagged"] = [[list(pair) for pair in sentence] for sentence in lesson.tagged]
+    else:
+        document |= _tables(lesson, base, None)
+    scenarios = {
+        name: {"note": s.note} | _tables(lesson, s.table, base) for name, s in lesson.scenarios.items()
+    }
+    if len(scenarios[OWN]) == 1:
+        del scenarios[OWN]
+    document["scenarios"] = scenarios
+    if lesson.questions:
+        document["questions"] = [{k: v for k, v in asdict(q).items() if v} for q in lesson.questions]
+    return document
+
+
+def _by_sequence(words: Sequence[str], lesson: Lesson) -> list[str | list[str]]:
+    parts = [list(words[span.start : span.stop]) for span in lesson.spans]
+    spaced = any(len(word.split()) > 1 for word in words)
+    return [part if spaced else " ".join(part) for part in parts]
+
+
+def _tables(lesson: Lesson, table: Table, base: Table | None) -> dict[str, Any]:
+    """The tables that differ from `base`."""
+
+    def rows(outcomes: Sequence[str], matrix: Floats) -> dict[str, dict[str, float]]:
+        pairs = zip(lesson.states, matrix.tolist(), strict=True)
+        return {state: dict(zip(outcomes, row, strict=False)) for state, row in pairs}
+
+    written: dict[str, Any] = {}
+    if not base or not np.array_equal(table.start, base.start):
+        written["start"] = dict(zip(lesson.states, table.start.tolist(), strict=True))
+    if not base or not np.array_equal(table.leaving, base.leaving):
+        written["transition"] = rows([*lesson.states, STOP], table.leaving)
+    if not base or not np.array_equal(table.emission, base.emission):
+        written["emission"] = rows(lesson.symbols, table.emission)
+    return written

@@ -1,0 +1,335 @@
+"""Finding the observations in a data file: a line, a column, a table or FASTA."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby, pairwise, zip_longest
+from pathlib import Path
+
+from xlhmm import limits
+from xlhmm.files import decode, is_zip, read_bytes
+from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.rows import Row, sheet_rows, split_rows, uncommented
+from xlhmm.lesson.symbols import Alphabet
+from xlhmm.messages import InputError, counted, listed, notice, quoted, reading, unknown
+
+SPLITS = ("lines", "blank", "none")
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "mac-roman")
+_HEADINGS = re.compile(r"(obs|observed|observation|symbol|word|token|value|emission|output|data|x)s?")
+_GROUP_HEADINGS = re.compile(r"(seq|sequence|sentence)[ _-]?(id|no\.?|number)?")
+_INDEX_HEADINGS = re.compile(r"day|step|index|time|date|position|pos|row|id|no\.?|[tin#]|")
+_NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?")
+
+_Sequences = tuple[tuple[int, ...], ...]
+_Words = list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class _Reader:
+    lesson: Lesson
+    alphabet: Alphabet
+    column: str | None
+    split: str | None
+    remarks: list[str]
+
+    def text(self, text: str) -> _Sequences:
+        if re.match(r"\s*(;.*\n\s*)*>", text) and ">" not in self.lesson.symbols:
+            return self.fasta(text)
+        text = uncommented(text, self.lesson.symbols)
+        # The right separator is the one that lays the most symbols bare; the first wins a draw.
+        choices = [split_rows(text[:50_000], separator) for separator in ("\t", ";", ",", "")]
+        scores = [self.bareness(rows) for rows in choices]
+        best = scores.index(max(scores))
+        if best < 3 and "\t;,"[best] not in text and scores[3] == scores[best]:
+            best = 3
+        rows = split_rows(text, ("\t", ";", ",", "")[best])
+        limits.at_most(30 * limits.STEPS, sum(len(row.cells) for row in rows), "cells", "use fewer steps")
+        return self.rows(rows)
+
+    def bareness(self, rows: list[Row]) -> float:
+        """The share of cells that are symbols, counted in the rows that have any."""
+        cells = [[self.is_data(cell) for cell in row.cells] for row in rows]
+        with_data = [row for row in cells if any(row)]
+        if not with_data:
+            return 0
+        whole = sum(all(row) for row in with_data) / len(with_data)
+        return len(with_data) + whole / 2
+
+    def is_data(self, cell: str) -> bool:
+        return bool(cell) and all(self.alphabet.find(word) is not None for word in self.alphabet.split(cell))
+
+    def fasta(self, text: str) -> _Sequences:
+        records: list[_Words] = []
+        steps = 0
+        for number, line in enumerate(text.split("\n"), 1):
+            if line.lstrip().startswith(">"):
+                records.append([])
+            elif not line.lstrip().startswith(";"):
+                words = line.split()
+                letters = "".join(words) if self.alphabet.unspaced else words
+                steps += len(letters)
+                limits.at_most(limits.STEPS, steps, f"steps by line {number}", "use fewer observations")
+                for letter in letters:  # lower case marks repeats, and changes no base
+                    swap = self.alphabet.find(letter) is None and self.is_data(letter.swapcase())
+                    records[-1].append((f"line {number}", letter.swapcase() if swap else letter))
+        if not all(records):
+            raise InputError(f"FASTA record {records.index([]) + 1} is empty")
+        return self.finish(records)
+
+    def rows(self, rows: list[Row]) -> _Sequences:
+        filled = [row for row in rows if row.cells]
+        if not filled:
+            raise InputError("holds no observation")
+        margin = min(next(n for n, cell in enumerate(row.cells) if cell) for row in filled)
+        if not (self.column and self.column.isdigit()):
+            filled = [Row(row.number, row.cells[margin:]) for row in filled]
+        filled = self.upright(filled)
+        width = Counter(len(row.cells) for row in reversed(filled)).most_common(1)[0][0]
+        first = next((n for n, row in enumerate(filled) if not self.is_heading(row, width)), 0)
+        above, body = filled[:first], filled[first:]
+        header = above[-1].cells if above else []
+        column = self.choose_column(header, body)
+        if above:
+            self.check_heading(above[-1], column is not None and width > 1)
+            self.remarks.append(f"took line {listed(str(row.number) for row in above)} as a heading")
+        return self.lines(body) if column is None else self.table(header, body, column)
+
+    def upright(self, rows: list[Row]) -> list[Row]:
+        """Turn a table whose headings run down its left side."""
+        wide = [row for row in rows if len(row.cells) > 3]
+        labels = [row.cells[0] for row in wide]
+        labelled = not any(self.is_data(label) or re.search("[0-9]", label) for label in labels)
+        if not (0 < len(wide) <= 3 and labelled and any(all(map(self.is_data, r.cells[1:])) for r in wide)):
+            return rows
+        if wide != rows[-len(wide) :] or any(len(row.cells) != len(wide[0].cells) for row in wide):
+            return rows
+        self.check_heading(Row(wide[0].number, labels[:1]), len(wide) > 1)
+        turned = zip_longest(*(row.cells for row in wide), fillvalue="")
+        return [Row(wide[-1].number, list(cells)) for cells in turned]
+
+    def is_heading(self, row: Row, width: int) -> bool:
+        cells = [cell for cell in row.cells if cell]
+        if all(_NUMBER.fullmatch(cell) for cell in cells):
+            return row.cells[0] == "" and cells == ["0"] and width == 2  # pandas' header
+        symbols = sum(self.is_data(cell) for cell in cells)
+        if len(row.cells) == width and symbols:
+            return False
+        if len(cells) == 1 and self.alphabet.unspaced:  # an unspaced run with a slip in it is data
+            return 4 * sum(map(self.is_data, cells[0])) < 3 * len(cells[0])
+        return 2 * symbols < len(cells) and not _NUMBER.fullmatch(cells[0])
+
+    def check_heading(self, row: Row, in_table: bool) -> None:
+        """Above bare symbols, a line that looks like them may be a heading or a slip."""
+        first = next((cell for cell in row.cells if cell), "")
+        slip = first.casefold() in {symbol.casefold() for symbol in self.lesson.symbols}
+        short = self.alphabet.unspaced and all(len(cell) == 1 for cell in row.cells)
+        wordlike = not self.alphabet.unspaced and not self.lesson.numeric and len(row.cells) == 1
+        if (slip or short or wordlike) and not (in_table or self.column or self.names_observations(first)):
+            raise InputError(
+                f"line {row.number}: {unknown('symbol', first, self.lesson.symbols)}. "
+                f"If it is a heading, say so with --column {quoted(first)}"
+            )
+
+    def names_observations(self, heading: str) -> bool:
+        folded = heading.casefold()
+        return folded == self.lesson.observation_name.casefold() or bool(_HEADINGS.fullmatch(folded))
+
+    def choose_column(self, header: list[str], body: list[Row]) -> int | None:
+        """The column of a table that holds the observations; None where every cell is one."""
+        width = max(len(row.cells) for row in body)
+        if self.column:
+            folded = [heading.casefold() for heading in header]
+            if self.column.casefold() in folded:
+                return folded.index(self.column.casefold())
+            if self.column in map(str, range(1, width + 1)):
+                return int(self.column) - 1
+            names = header or [str(number + 1) for number in range(width)]
+            raise InputError(f"--column: {unknown('column', self.column, names)}")
+        if width == 1:
+            return 0
+        if self.split or (len(body) == 1 and len(header) != width):
+            if self.split == "lines" or all(self.is_data(cell) for row in body for cell in row.cells):
+                if len(header) != width:
+                    return None
+            elif len(body) == 1:
+                return None
+        if width * len(body) > 30 * limits.STEPS:
+            return None
+        columns = list(zip_longest(*(row.cells for row in body), fillvalue=""))
+        headings = [heading.casefold() for heading in header] if len(header) == width else []
+        plausible = [
+            index
+            for index, cells in enumerate(columns)
+            if 2
+            * sum(self.alphabet.find(c) is not None or (self.is_data(c) and not c.isdigit()) for c in cells)
+            >= max(1, sum(map(bool, cells)))
+        ]
+        if headings:
+            return self.column_by_heading(header, headings, columns, plausible)
+        counting = _counts_up(columns[0])
+        if all(all(map(self.is_data, row.cells)) for row in body) and 0 in plausible:
+            if counting and len({len(row.cells) for row in body}) == 1:
+                raise InputError(
+                    "the first column may number the steps or hold observations; "
+                    "give --column 2 for a table, or --split lines for a sequence on each line"
+                )
+            return None
+        if counting and 0 in plausible:
+            plausible.remove(0)
+        if len(plausible) == 1:
+            return plausible[0]
+        if plausible and 0 not in plausible and (counting or len(body) > 2):
+            raise _several(str(index + 1) for index in plausible)
+        return 1 if counting and width == 2 else None
+
+    def column_by_heading(
+        self, header: list[str], headings: list[str], columns: list[tuple[str, ...]], plausible: list[int]
+    ) -> int | None:
+        named = [index for index, heading in enumerate(headings) if self.names_observations(heading)]
+        others = [
+            index
+            for index, heading in enumerate(headings)
+            if not _INDEX_HEADINGS.fullmatch(heading) and heading != self.lesson.step_name.casefold()
+        ]
+        ungrouped = [index for index in others if not _GROUP_HEADINGS.fullmatch(headings[index])]
+        likely = [index for index in ungrouped if index in plausible]
+        for candidates in (
+            [index for index in named if index in plausible],
+            likely,
+            [index for index in likely if len(columns[index]) > 3 and not _counts_up(columns[index])],
+            [] if likely else named,
+            [] if likely else [index for index in others if index in plausible],
+            ungrouped,
+        ):
+            if len(candidates) == 1:
+                return candidates[0]
+        if not plausible:
+            raise InputError(
+                f"no column holds the symbols {listed(self.lesson.symbols)}; name one with --column"
+            )
+        raise _several(header[index] for index in likely or plausible)
+
+    def table(self, header: list[str], body: list[Row], column: int) -> _Sequences:
+        def cell(row: Row, index: int) -> str:
+            return row.cells[index] if index < len(row.cells) else ""
+
+        body = [row for row in body if row.cells != header]  # files joined end to end repeat it
+        for row in body:
+            if not cell(row, column):
+                raise InputError(f"line {row.number}: the observation is blank; write ? for a missing one")
+        runs = sum(self.alphabet.find(cell(row, column)) is None for row in body) * 2 > len(body)
+        if runs and self.alphabet.unspaced and all(len(cell(row, column)) > 2 for row in body[:-1]):
+            return self.lines([Row(row.number, [cell(row, column)]) for row in body])
+        grouping = [
+            n for n, name in enumerate(header) if n != column and _GROUP_HEADINGS.fullmatch(name.lower())
+        ]
+        if self.split == "lines":
+            groups = [[row] for row in body]
+        elif grouping and not self.split:
+            groups = [list(rows) for _, rows in groupby(body, lambda row: cell(row, grouping[0]))]
+        else:
+            groups = self.paragraphs(body)
+            self.remark_on_numbering([cell(row, 0) for row in body] if column else [], body)
+        return self.finish([[(f"line {row.number}", cell(row, column)) for row in rows] for rows in groups])
+
+    def remark_on_numbering(self, numbers: list[str], body: list[Row]) -> None:
+        if numbers and all(re.fullmatch("[0-9]{1,9}", number) for number in numbers):
+            for (before, after), row in zip(pairwise(map(int, numbers)), body[1:], strict=True):
+                if after != before + 1:
+                    self.remarks.append(
+                        f"kept the order of the file, though the first column goes from {before} to {after} "
+                        f"at line {row.number} (a column headed `sequence` tells sequences apart)"
+                    )
+                    return
+
+    def paragraphs(self, body: list[Row]) -> list[list[Row]]:
+        groups = [[body[0]]]
+        for before, row in pairwise(body):
+            if row.number > before.number + 1:
+                groups.append([])
+            groups[-1].append(row)
+        if self.split == "blank":
+            return groups
+        if len(groups) > 1 and not self.split:
+            self.remarks.append("passed over empty rows (--split blank starts a new sequence at each)")
+        return [body]
+
+    def lines(self, body: list[Row]) -> _Sequences:
+        def words(row: Row) -> _Words:
+            slips = len(row.cells) > 1  # among spaced symbols, `33` is not two threes
+            size = sum(map(len, row.cells))
+            limits.at_most(limits.STEPS * limits.NAME_CHARACTERS, size, "characters", "use fewer steps")
+            parts = (
+                [cell]
+                if not cell or (slips and cell.isdigit() and len(cell) < 4)
+                else self.alphabet.split(cell)
+                for cell in row.cells
+            )
+            return [(f"line {row.number}", word) for part in parts for word in part]
+
+        groups = self.paragraphs(body) if self.split == "blank" else [[row] for row in body]
+        sequences: list[_Words] = []
+        steps = 0
+        for rows in groups:
+            sequences.append([word for row in rows for word in words(row)])
+            steps += len(sequences[-1])
+            limits.at_most(limits.STEPS, steps, f"steps by line {rows[-1].number}", "use fewer observations")
+        if len(groups) > 1 and not self.split:
+            self.remarks.append("took each line as a sequence (--split none joins them)")
+        return self.finish(sequences)
+
+    def finish(self, sequences: list[_Words]) -> _Sequences:
+        if self.split == "none":
+            sequences = [[word for sequence in sequences for word in sequence]]
+        return self.alphabet.encode(sequences)
+
+
+def _counts_up(cells: tuple[str, ...]) -> bool:
+    if len(cells) < 2 or not all(re.fullmatch(r"[0-9]{1,9}(\.0+)?", cell) for cell in cells):
+        return False
+    return all(float(after) == float(before) + 1 for before, after in pairwise(cells))
+
+
+def _several(columns: Iterable[str]) -> InputError:
+    return InputError(f"the columns {listed(columns)} could each be the observations; choose with --column")
+
+
+def read_observations(
+    path: Path,
+    lesson: Lesson,
+    column: str | None = None,
+    split: str | None = None,
+    encoding: str | None = None,
+) -> _Sequences:
+    """The sequences in a data file, as positions among the lesson's symbols."""
+    reader = _Reader(lesson, Alphabet(lesson.symbols), column, split, [])
+    with reading(path):
+        content = read_bytes(path, limits.DATA_BYTES)
+        if is_zip(content):
+            sequences = reader.rows(sheet_rows(content, path))
+        elif (text := decode(content, encoding)) is not None:
+            sequences = reader.text(text)
+        else:
+            sequences = _in_any_code_page(content, reader)
+    size = f"{counted(sum(map(len, sequences)), 'step')} in {counted(len(sequences), 'sequence')}"
+    if reader.remarks:
+        notice(f"{path}: read {size}; {'; '.join(dict.fromkeys(reader.remarks))}.")
+    return sequences
+
+
+def _in_any_code_page(content: bytes, reader: _Reader) -> _Sequences:
+    """The lesson's symbols tell which code page is meant."""
+    readings: dict[_Sequences, str] = {}
+    failures = []
+    plain = all(symbol.isascii() for symbol in reader.lesson.symbols)
+    for page in ("latin-1",) if plain else _CODE_PAGES:
+        try:
+            readings.setdefault(reader.text(decode(content, page) or ""), page)
+        except InputError as error:
+            failures.append(error)
+    if not readings:
+        raise InputError(f"{failures[0]}. The file is not UTF-8: --encoding names its code page")
+    if len(readings) > 1:
+        raise InputError(f"reads differently as {listed(readings.values())}; choose with --encoding")
+    return next(iter(readings))

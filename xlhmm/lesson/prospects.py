@@ -1,0 +1,85 @@
+"""What can be foreseen about a lesson before it is computed: dead ends, twins and underflow."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from xlhmm.lesson.model import Lesson, Table
+from xlhmm.messages import InputError, notice, quoted
+
+_SCALE_BELOW = math.log(1e-200)
+"""Leaves a hundred orders of magnitude for edits, and for the unlikelier states' share."""
+
+
+def check_possible(lesson: Lesson) -> None:
+    """Refuse data that no path can produce, naming the step at which the last path dies."""
+    table = lesson.table
+    moves, emits = table.transition > 0, table.evidence(lesson.observed) > 0
+    for number, span in enumerate(lesson.spans, 1):
+        which = f" of sequence {number}" if len(lesson.spans) > 1 else ""
+        alive = table.start > 0
+        for step, t in enumerate(span, 1):
+            alive = (alive if step == 1 else alive @ moves) & emits[t]
+            if not alive.any():
+                raise InputError(
+                    f"the data are impossible: the last path dies at step {step}{which}, where no state "
+                    f"that can be reached emits {quoted(lesson.words[t])}"
+                )
+        if not table.ending[alive].any():
+            raise InputError(
+                f"the data are impossible: no state that can be reached at step {len(span)}{which} can STOP"
+            )
+
+
+def warn_of_twins(lesson: Lesson) -> None:
+    """Two states that can be swapped without changing the table get the same counts for ever."""
+    table = lesson.table
+    for i, j in combinations(range(len(lesson.states)), 2):
+        if not math.isclose(table.start[i], table.start[j]):
+            continue
+        order = np.arange(len(lesson.states))
+        order[[i, j]] = j, i
+        swapped = np.allclose(table.transition[np.ix_(order, order)], table.transition)
+        copied = np.allclose(table.transition[np.ix_(order, order)], table.transition[order])
+        copied = copied and np.allclose(table.transition[i], table.transition[j])
+        alike = np.allclose(table.emission[i], table.emission[j], atol=0)
+        if alike and (swapped or copied) and math.isclose(table.ending[i], table.ending[j]):
+            notice(
+                f"the states {lesson.states[i]} and {lesson.states[j]} start out identical, so "
+                "forward-backward can never separate them; make their probabilities differ a little."
+            )
+            return
+
+
+def warn_of_stray_labels(lesson: Lesson) -> None:
+    strays = [label for label in lesson.labels if label not in lesson.states]
+    if strays and len(strays) < len(lesson.labels):
+        step = lesson.known_states.index(strays[0]) + 1
+        notice(f"known_states, step {step}: {quoted(strays[0])} is not a state, so no path can match it.")
+
+
+def needs_scaling(lesson: Lesson) -> bool:
+    if lesson.scaling is not None:
+        return lesson.scaling
+    tables = {id(table): table for table in (lesson.table, *(s.table for s in lesson.scenarios.values()))}
+    return any(could_underflow(lesson, table) for table in tables.values())
+
+
+def could_underflow(lesson: Lesson, table: Table, floor: float = _SCALE_BELOW) -> bool:
+    """Whether some sequence's best path has a log-probability under `floor`.
+
+    The best path is the measure because the Decoding sheet computes it under either algorithm.
+    """
+    with np.errstate(divide="ignore"):
+        start, transition, ending = np.log(table.start), np.log(table.transition), np.log(table.ending)
+        evidence = np.log(table.evidence(lesson.observed))
+    for span in lesson.spans:
+        best = start + evidence[span[0]]
+        for t in span[1:]:
+            best = (best[:, None] + transition).max(axis=0) + evidence[t]
+            if -math.inf < best.max() < floor:
+                return True
+        if -math.inf < (best + ending).max() < floor:
+            return True
+    return False

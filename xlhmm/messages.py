@@ -1,0 +1,60 @@
+"""How the package speaks to its user: errors, notices and progress."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from difflib import get_close_matches
+
+Advance = Callable[[int], None]
+Progress = Callable[[str, int], AbstractContextManager[Advance]]
+"""Opens a bar, given its label and length, and yields the function that moves it on."""
+
+LOG = logging.getLogger("xlhmm")
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the file, the place and the value."""
+
+
+def notice(message: str) -> None:
+    """Say something that does not stop the work."""
+    LOG.warning(message)
+
+
+@contextmanager
+def silent(label: str, length: int) -> Iterator[Advance]:
+    """The `Progress` that shows nothing."""
+    yield lambda amount: None
+
+
+@contextmanager
+def reading(source: object) -> Iterator[None]:
+    """Put the name of the file in front of any `InputError` raised within."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def quoted(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:56]}…{text[-1]}"
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    shown = list(names)
+    rest = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + rest
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def unknown(kind: str, value: str, choices: Iterable[str]) -> str:
+    """Word the complaint about a name that does not exist, with its nearest match."""
+    names = list(choices)
+    by_folded = {name.casefold(): name for name in reversed(names)}
+    near = get_close_matches(value[:100].casefold(), by_folded, n=1)
+    hint = f" (did you mean {quoted(by_folded[near[0]])}?)" if near else ""
+    return f"unknown {kind} {quoted(value)}{hint}; the {kind}s are {listed(names)}"

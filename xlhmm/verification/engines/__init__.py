@@ -1,0 +1,30 @@
+"""The programs that can evaluate a workbook. None of them uses a stored value."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from xlhmm.messages import InputError, unknown
+from xlhmm.workbook.calculation import Changes, Lookup, calculate
+from xlhmm.workbook.cells import Book
+
+ENGINES = ("formulas", "formualizer", "libreoffice")
+Evaluate = Callable[[Changes], Lookup]
+
+
+@contextmanager
+def open_engine(name: str, book: Book) -> Iterator[Evaluate]:
+    """Yields a function from what is typed into the workbook to what its cells then show."""
+    if name == "formualizer":
+        yield partial(calculate, book.content)
+    elif name == "formulas":
+        from xlhmm.verification.engines.by_formulas import Evaluation
+
+        yield partial(Evaluation, book)
+    elif name == "libreoffice":
+        from xlhmm.verification.engines.by_libreoffice import libreoffice
+
+        with libreoffice(book) as evaluate:
+            yield evaluate
+    else:
+        raise InputError(unknown("engine", name, ENGINES))

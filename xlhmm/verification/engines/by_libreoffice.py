@@ -1,0 +1,79 @@
+"""Evaluation by LibreOffice. It trusts stored values, so it is handed a copy that has none."""
+
+import shutil
+import subprocess
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, cast
+
+from openpyxl import Workbook
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.formula import ArrayFormula
+
+from xlhmm.messages import InputError
+from xlhmm.workbook.calculation import Changes, Lookup
+from xlhmm.workbook.cells import Book, Expression, Failure, read_book
+
+_USUAL_PLACES = (
+    "soffice",
+    "libreoffice",
+    "/Applications/LibreOffice.app/Contents/MacOS/soffice",
+    r"C:\Program Files\LibreOffice\program\soffice.exe",
+)
+_PATIENCE = 1800
+
+
+def find_libreoffice() -> str | None:
+    return next(filter(None, map(shutil.which, _USUAL_PLACES)), None)
+
+
+def convert(source: Path, folder: Path, form: str = "xlsx") -> Path:
+    """Have LibreOffice open `source` and save it into `folder`, under a profile kept there."""
+    program = find_libreoffice()
+    if not program:
+        raise InputError("LibreOffice is not installed, or soffice is not on the PATH; use another --engine")
+    profile = f"-env:UserInstallation={(folder / 'profile').resolve().as_uri()}"
+    command = [program, profile, "--headless", "--convert-to", form, "--outdir", str(folder), str(source)]
+    result = folder / f"{source.stem}.{form}"
+    result.unlink(missing_ok=True)
+    try:
+        run = subprocess.run(command, capture_output=True, timeout=_PATIENCE, check=False)
+    except subprocess.TimeoutExpired:
+        raise InputError(f"LibreOffice had not finished after {_PATIENCE} seconds") from None
+    if not result.exists():
+        raise InputError(
+            f"LibreOffice could not convert the workbook: {run.stderr.decode(errors='replace')[:200]}"
+        )
+    return result
+
+
+def _write_bare(book: Book, path: Path) -> None:
+    workbook: Any = Workbook()
+    workbook.remove(workbook.active)
+    for name, cells in book.sheets.items():
+        sheet = workbook.create_sheet(name)
+        for (row, column), content in cells.items():
+            cell = sheet.cell(row, column)
+            if isinstance(content, Expression):
+                cell.value = ArrayFormula(cell.coordinate, content.text) if content.array else content.text
+            else:
+                cell.value = content.code if isinstance(content, Failure) else content
+                cell.data_type = "s" if isinstance(content, str) else cell.data_type
+    for name, area in book.names.items():
+        workbook.defined_names[name] = DefinedName(name, attr_text=area.qualified())
+    workbook.save(path)
+
+
+@contextmanager
+def libreoffice(book: Book) -> Iterator[Callable[[Changes], Lookup]]:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+
+        def evaluate(changes: Changes) -> Lookup:
+            source = Path(scratch, "bare.xlsx")
+            _write_bare(book.changed(changes), source)
+            saved = convert(source, Path(scratch, "saved")).read_bytes()
+            return cast(Lookup, read_book(saved, lambda names: None, stored=True).at)
+
+        yield evaluate

@@ -1,0 +1,142 @@
+"""One set of inputs, and the reference's results for it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from xlhmm.lesson.model import MISSING, Floats, Integers, Lesson, Table
+from xlhmm.reference.training import expected_counts, reestimate
+from xlhmm.reference.trellis import Trellis, run_trellis
+from xlhmm.verification.matching import NOTHING, RELATIVE, Expected, Within
+from xlhmm.workbook.cells import Result
+from xlhmm.workbook.layout import Layout
+
+
+@dataclass(frozen=True)
+class Pass:
+    """A trellis with its numbers as the sheet holds them, scaled or not."""
+
+    trellis: Trellis
+    alpha: Floats
+    beta: Floats
+    product: Floats
+    total: Floats
+    divisor: Floats
+    floor: float
+    """Posteriors under this are lost when a spreadsheet flushes their αβ to 0."""
+
+    @staticmethod
+    def of(trellis: Trellis, scaled: bool) -> "Pass":
+        log_alpha, log_beta = trellis.logs(scaled)
+        alpha, beta = trellis.alpha_beta(scaled)
+        product = np.exp(log_alpha + log_beta)
+        total = product.sum(axis=1) if trellis.path is None else product.max(axis=1)
+        floor = NOTHING * max(1.0, min(float(beta.max()), 1e290)) / max(float(total.min()), NOTHING)
+        if log_beta.max() > math.log(1e280):  # the sheet holds such a β at a ceiling, where α is 0
+            beta = np.where(alpha < 1e-280, np.nan, beta)
+        divisor = np.exp(trellis.log_divisor) if scaled else np.ones(len(total))
+        return Pass(trellis, alpha, beta, product, total, divisor, floor)
+
+
+@dataclass(frozen=True)
+class Round:
+    found: Pass
+    counts: Table
+    table: Table
+    """Reestimated from the counts."""
+    slack: Table
+
+
+def table_keys(table: Table, key: object, slack: Table | None = None) -> Expected:
+    slacks = slack.as_shown() if slack else {}
+    return {
+        f"{part}_{key}": Within(values, slacks.get(part, NOTHING))
+        for part, values in table.as_shown().items()
+    }
+
+
+@dataclass
+class World:
+    layout: Layout
+    edition: str
+    lesson: Lesson
+    """With the inputs under test."""
+    controls: dict[str, list[Result]]
+    evaluated: Callable[[int], dict[str, Floats]] | None = None
+    """The parts of table k as the engine computed them."""
+
+    def whole(self, name: str, default: int = 1) -> int:
+        value = self.controls.get(name, [default])[0]
+        assert isinstance(value, int)
+        return value
+
+    def state(self, name: str) -> int:
+        return self.lesson.states.index(str(self.controls[name][0]))
+
+    @cached_property
+    def symbol_numbers(self) -> Integers:
+        return np.where(self.lesson.observed == MISSING, len(self.lesson.symbols), self.lesson.observed) + 1
+
+    def names(self, states: Integers) -> np.typing.NDArray[np.object_]:
+        return np.array(self.lesson.states, dtype=object)[states]
+
+    def run(self, table: Table, viterbi: bool) -> Pass:
+        return Pass.of(
+            run_trellis(table, self.lesson.observed, self.lesson.spans, viterbi), self.layout.scaled
+        )
+
+    @cached_property
+    def rounds(self) -> list[Round]:
+        """Each goes on from the engine's own table, once that has been found right.
+
+        Near a saddle point reestimation magnifies the last bit without bound, so two correct
+        programs that each went their own way could end far apart.
+        """
+        lesson, table, rounds = self.lesson, self.lesson.table, []
+        for k in range(lesson.iterations + 1):
+            found = self.run(table, lesson.viterbi)
+            counts = expected_counts(found.trellis, lesson.observed)
+            table = reestimate(table, counts, lesson.smoothing, lesson.frozen)
+            rounds.append(Round(found, counts, table, self._slack(counts, found.floor)))
+            table = self._engines_if_right(k + 1, table, rounds[-1].slack)
+        return rounds
+
+    def _slack(self, counts: Table, floor: float) -> Table:
+        def of(tallies: Floats) -> Floats:
+            total = tallies.sum(axis=-1, keepdims=True) + self.lesson.smoothing + 0 * tallies
+            lost = floor * self.layout.length
+            return np.asarray(np.where(total > 0, lost / np.maximum(total, lost), 0) + NOTHING)
+
+        return Table.of(of(counts.start), of(counts.leaving), of(counts.emission))
+
+    def _engines_if_right(self, k: int, table: Table, slack: Table) -> Table:
+        if not self.evaluated:
+            return table
+        theirs, slacks = self.evaluated(k), slack.as_shown()
+        for part, ours in table.as_shown().items():
+            if not ((abs(theirs[part] - ours) <= RELATIVE * ours + slacks[part]) & (theirs[part] >= 0)).all():
+                return table
+        stop = theirs["stop"].ravel() if "stop" in theirs else None
+        return Table(theirs["start"].ravel(), theirs["transition"].T, stop, theirs["emission"].T)
+
+    def table(self, k: int) -> Table:
+        return self.rounds[k].found.trellis.table if k < len(self.rounds) else self.rounds[-1].table
+
+    def table_slack(self, k: int) -> Table | None:
+        return self.rounds[k - 1].slack if k else None
+
+    @cached_property
+    def shown(self) -> Pass:
+        """Under the lesson's algorithm."""
+        return self.rounds[self.whole("shown_iteration")].found
+
+    @cached_property
+    def summed(self) -> Pass:
+        return self.run(self.shown.trellis.table, False) if self.lesson.viterbi else self.shown
+
+    @cached_property
+    def maximised(self) -> Pass:
+        return self.shown if self.lesson.viterbi else self.run(self.shown.trellis.table, True)

@@ -1,0 +1,102 @@
+"""What it means for a cell to be right."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlhmm.lesson.model import Floats
+from xlhmm.workbook.cells import Result
+
+RELATIVE = 1e-9
+NOTHING = 1e-300
+"""Spreadsheets flush smaller numbers to 0."""
+LOGARITHM = 1e-9
+"""A logarithm near 0 has no relative precision, so it gets this much slack."""
+
+_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?(?:[eE]-?[0-9]+)?")
+
+
+@dataclass(frozen=True)
+class About:
+    """A number within a text, to three significant digits or to `slack`."""
+
+    value: float
+    slack: float = NOTHING
+
+    def __str__(self) -> str:
+        return f"{self.value:.4g}"
+
+
+class Says:
+    """A text that holds these words and numbers, in this order."""
+
+    def __init__(self, *parts: str | About) -> None:
+        self.parts = parts
+
+    def __str__(self) -> str:
+        return "text with " + " … ".join(map(str, self.parts))
+
+    def matches(self, text: str) -> bool:
+        position = 0
+        for part in self.parts:
+            if isinstance(part, str):
+                start = text.find(part, position)
+                position = start + len(part) if start >= 0 else -1
+            else:
+                found = _NUMBER.search(text, position)
+                position = found.end() if found and _is_about(found[0], part) else -1
+                if found and position < 0:  # text that begins with a digit may have run on from the number
+                    ends = range(found.end() - 1, found.start(), -1)
+                    position = next(
+                        (end for end in ends if _is_about(text[found.start() : end], part, 5e-4)), -1
+                    )
+            if position < 0:
+                return False
+        return True
+
+
+def _is_about(digits: str, about: About, relative: float = 0.0051) -> bool:
+    if not _NUMBER.fullmatch(digits):
+        return False
+    return not abs(float(digits.replace(",", ".")) - about.value) > relative * abs(about.value) + about.slack
+
+
+@dataclass(frozen=True)
+class Within:
+    """Numbers, with more absolute slack than NOTHING."""
+
+    values: Any
+    slack: Floats | float
+
+
+Right = Any
+"""A region's right values: a number, text or `Says`, rows of those, an array, or `Within`. NaN is not compared."""
+Expected = dict[str, Right]
+
+
+def spread(right: Right, rows: int, columns: int) -> tuple[NDArray[Any], Floats]:
+    """The right values and their slack, in a region's shape."""
+    values, slack = (right.values, right.slack) if isinstance(right, Within) else (right, NOTHING)
+
+    def shaped(array: NDArray[Any]) -> NDArray[Any]:
+        fits = array.size == rows * columns
+        return array.reshape(rows, columns) if fits else np.broadcast_to(array, (rows, columns))
+
+    return shaped(np.asarray(values, None if isinstance(values, np.ndarray) else object)), shaped(
+        np.asarray(slack)
+    )
+
+
+def agrees(value: Result, right: object, slack: float) -> bool:
+    if isinstance(right, float | int | np.number):
+        wanted = float(right)
+        if isinstance(value, float | int):
+            return math.isnan(wanted) or abs(value - wanted) <= RELATIVE * abs(wanted) + slack
+        return math.isnan(wanted) and isinstance(value, str)
+    if isinstance(right, Says):
+        return isinstance(value, str) and right.matches(value)
+    return ("" if value is None else value) == right

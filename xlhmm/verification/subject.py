@@ -1,0 +1,86 @@
+"""A saved workbook, set beside the plan that it was built from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from xlhmm.lesson.model import MISSING, Floats
+from xlhmm.lesson.prospects import check_possible, could_underflow
+from xlhmm.messages import InputError
+from xlhmm.verification.expected.world import World
+from xlhmm.workbook.assembly import plan_workbook
+from xlhmm.workbook.calculation import Changes, Lookup
+from xlhmm.workbook.grid import Area
+from xlhmm.workbook.inputs import Inputs, place_of
+from xlhmm.workbook.layout import Layout
+from xlhmm.workbook.plan import Plan
+from xlhmm.workbook.sheets.checks import UNDERFLOW
+
+
+@dataclass
+class Subject:
+    inputs: Inputs
+
+    @cached_property
+    def plan(self) -> Plan:
+        return plan_workbook(self.inputs.design)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return self.inputs.design.layout
+
+    @cached_property
+    def _sheets(self) -> dict[str, str]:
+        """Each planned sheet's present name."""
+        return {
+            sheet.name: self.inputs.area(sheet.anchor, sheet.at(1, 1)).sheet for sheet in self.plan.sheets
+        }
+
+    def located(self, area: Area) -> Area:
+        return Area(self._sheets[area.sheet], area.top, area.left, area.rows, area.columns)
+
+    def misplaced_names(self) -> list[tuple[str, Area]]:
+        """The defined names that are not where they were built, each with that place."""
+        planned = {name: self.located(area) for name, area in self.plan.names.items()}
+        found = {name: area.qualified() for name, area in self.inputs.book.names.items()}
+        return [(name, area) for name, area in planned.items() if found.get(name) != area.qualified()]
+
+    def world(self, changes: Changes, values: Lookup | None = None) -> World:
+        """The reference's view of the workbook once `changes` are typed into it."""
+        design = self.inputs.design
+        inputs = Inputs(self.inputs.book.changed(changes), design) if changes else self.inputs
+        controls = {control.name: inputs.control(control) for control in self.plan.controls}
+
+        def evaluated(k: int) -> dict[str, Floats]:
+            assert values
+            return {
+                part: _numbers(self.located(area), values)
+                for part, area in self.layout.table(k).parts.items()
+            }
+
+        return World(self.layout, design.edition, inputs.lesson(), controls, evaluated if values else None)
+
+    def check_inputs(self, world: World) -> None:
+        """Refuse inputs for which the formulas have no right value, as the workbook's status does."""
+        lesson, layout = world.lesson, self.layout
+        for symbol, address in zip(lesson.observed, self.located(layout.steps.observation), strict=True):
+            value = self.inputs.value(address)
+            if symbol == MISSING and not layout.lesson.has_missing:
+                raise InputError(
+                    f"{place_of(address)} is ?, but the workbook has no row for it; build it again"
+                )
+            if isinstance(value, str) and not layout.looks_up_symbols:
+                raise InputError(f"{place_of(address)} holds {value!r} as text; type it again as a number")
+            if isinstance(value, str) and value != layout.symbols.words[symbol]:
+                raise InputError(
+                    f"{place_of(address)} holds {value!r}; type it as {layout.symbols.words[symbol]!r}"
+                )
+        check_possible(lesson)
+        if not layout.scaled and could_underflow(lesson, lesson.table, np.log(UNDERFLOW)):
+            raise InputError("its inputs make the numbers underflow; build the lesson with scaling = true")
+
+
+def _numbers(area: Area, values: Lookup) -> Floats:
+    cells = [value if isinstance(value, float | int) else np.nan for value in map(values, area)]
+    return np.array(cells, dtype=float).reshape(area.rows, area.columns)

@@ -1,0 +1,103 @@
+"""The charts of the first sheet: the paper's Figures 3, 8 and 13."""
+
+from xlhmm.workbook import styles
+from xlhmm.workbook.grid import Area
+from xlhmm.workbook.layout import Block, Layout
+from xlhmm.workbook.plan import Chart, Series
+from xlhmm.workbook.reestimation import Reestimation
+
+_MARKED_STEPS = 40
+_BARRED_STEPS = 150
+_LETTERS_ON_AN_AXIS = 130
+
+
+def _line(name: Area, values: Area, colour: str, dashed: bool = False, marked: bool = True) -> Series:
+    short = values.rows <= _MARKED_STEPS
+    marker = 4 if (short and marked) or values.rows < 3 else 0
+    return Series(name, values, colour, width=2.25 if values.rows <= 300 else 1, marker=marker, dashed=dashed)
+
+
+def _scale(values: list[int]) -> tuple[int, int, int]:
+    low, high = min(0, *values), max(1, *values)
+    return low, high, -((low - high) // 6)
+
+
+def first_order(layout: Layout, block: Block, area: Area) -> Chart:
+    lesson, steps, posterior = layout.lesson, layout.steps, block.trellis.posterior
+    series = [
+        _line(posterior.above()[0, j], posterior[:, j], styles.state_colour(j)) for j in range(layout.n)
+    ]
+    lines = layout.n <= 3
+    as_bars = lesson.numeric and lines and layout.length <= _BARRED_STEPS
+    as_labels = not as_bars and layout.length * (max(map(len, lesson.words)) + 1) <= _LETTERS_ON_AN_AXIS
+    return Chart(
+        "lines" if lines else "stacks",
+        area,
+        "The state at each " + lesson.step_name,
+        f"The posterior probability of each state at each {lesson.step_name}.",
+        lesson.observation_name if as_labels else lesson.step_name,
+        "probability",
+        series,
+        steps.observation if as_labels else steps.number,
+        backdrop=Series(lesson.observation_name, steps.observation, "DDE1E7") if as_bars else None,
+        backdrop_scale=_scale([int(symbol) for symbol in lesson.symbols]) if as_bars else (0, 1, 1),
+        every_category=as_labels,
+    )
+
+
+def second_order(layout: Layout, block: Block, area: Area) -> Chart:
+    """A line for each arc while there are four at most; past that, the arcs' totals."""
+    lesson, arcs, n = layout.lesson, block.trellis.arcs, layout.n
+    if arcs and n <= 2:
+        series = []
+        for column in range(arcs.columns):
+            j, i = divmod(column, n)
+            colour = styles.state_colour(j) if i == j else ("56B4E9", "E69F00")[j]
+            series.append(_line(arcs.above()[0, column], arcs[:, column], colour, i != j, marked=False))
+        alternative = f"The posterior probability of each transition into each {lesson.step_name}."
+        title = "The arc into each " + lesson.step_name
+        return Chart(
+            "lines", area, title, alternative, lesson.step_name, "probability", series, layout.steps.number
+        )
+    counts = Reestimation(layout, block)
+    stacks = [
+        Series(f"→ {state}", counts.arc_count(j, 0).sized(1, n), styles.state_colour(j))
+        for j, state in enumerate(lesson.states)
+    ]
+    alternative = "The expected number of transitions out of each state, stacked by the state entered."
+    title, categories = "Where each state leads", layout.states.listing
+    return Chart(
+        "stacks",
+        area,
+        title,
+        alternative,
+        "from",
+        "expected count",
+        stacks,
+        categories,
+        (0, None),
+        every_category=True,
+    )
+
+
+def perplexity(layout: Layout, area: Area, baseline: Area | None = None) -> Chart:
+    summary = layout.summary
+    series = [_line(summary.above()[0, 2], summary[:, 2], styles.NAVY)]
+    if baseline:
+        series.append(
+            Series("no structure", baseline, styles.MUTED, dashed=True, marker=4 * (summary.rows < 2))
+        )
+    alternative = "Perplexity at each iteration. Lower is better."
+    title = "Perplexity" if area.rows > 10 else ""
+    return Chart(
+        "lines",
+        area,
+        title,
+        alternative,
+        "iteration",
+        "perplexity",
+        series,
+        summary[:, 0],
+        (1, None),
+        legend=bool(baseline),
+    )

@@ -1,0 +1,34 @@
+"""Computing a saved workbook's formulas with formualizer."""
+
+from collections.abc import Callable, Mapping
+
+from xlhmm.messages import InputError
+from xlhmm.workbook.cells import Failure, Result
+from xlhmm.workbook.grid import Address
+
+Lookup = Callable[[Address], Result]
+Changes = Mapping[Address, str | float | None]
+"""What is typed into cells before the workbook is computed."""
+
+_CODES = {"Div": "#DIV/0!", "Na": "#N/A", "Name": "#NAME?", "Circ": "a circular reference"}
+
+
+def calculate(content: bytes, changes: Changes) -> Lookup:
+    import formualizer  # an engine is only loaded once it is needed
+
+    try:
+        workbook = formualizer.load_workbook_bytes(content)
+        for address, value in changes.items():
+            workbook.set_value(*address, value)
+        workbook.evaluate_all()
+    except Exception as error:
+        raise InputError(f"formualizer cannot compute the workbook: {str(error)[:200]}") from None
+
+    def lookup(address: Address) -> Result:
+        value: object = workbook.get_value(*address)
+        if isinstance(value, dict):
+            kind = str(value.get("kind"))
+            return Failure(_CODES.get(kind, f"#{kind.upper()}!"))
+        return value if value is None or isinstance(value, float | int | str) else str(value)
+
+    return lookup

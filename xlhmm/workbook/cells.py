@@ -1,0 +1,136 @@
+"""The formulas, constants and names of a saved workbook."""
+
+import io
+import re
+from collections.abc import Callable, Container, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from openpyxl import load_workbook
+from openpyxl.utils import column_index_from_string
+from openpyxl.worksheet._reader import WorkSheetParser
+from openpyxl.worksheet.formula import ArrayFormula
+
+from xlhmm import limits
+from xlhmm.files import unpacking
+from xlhmm.workbook.grid import Address, Area
+
+
+class Expression(NamedTuple):
+    """A formula, with its `=`."""
+
+    text: str
+    array: bool = False
+
+
+class Failure(NamedTuple):
+    """An error value, such as #DIV/0!."""
+
+    code: str
+
+    def __str__(self) -> str:
+        return self.code
+
+
+Result = Failure | str | float | bool | None
+Content = Expression | Result
+
+_TOKEN = re.compile(
+    r"""(?P<text>"(?:[^"]|"")*")
+    | (?<![\w.])(?:(?P<sheet>'(?:[^']|'')+'|[\w.]+)!)?
+      \$?(?P<left>[A-Z]{1,3})\$?(?P<top>[0-9]{1,7})(?::\$?(?P<right>[A-Z]{1,3})\$?(?P<bottom>[0-9]{1,7}))?(?![\w(])
+    | (?<![\w.])(?P<name>[A-Za-z_][\w.]*)(?![\w(!])""",
+    re.VERBOSE,
+)
+
+
+def _area(match: re.Match[str], sheet: str) -> Area:
+    _, named, left, top, right, bottom, _ = match.groups()
+    if named:
+        sheet = named[1:-1].replace("''", "'") if named[0] == "'" else named
+    if not right:
+        return Area(sheet, int(top), column_index_from_string(left))
+    first, last = sorted(map(column_index_from_string, (left, right)))
+    high, low = sorted((int(top), int(bottom)))
+    return Area(sheet, high, first, low - high + 1, last - first + 1)
+
+
+def parse_area(reference: str) -> Area | None:
+    """Of a reference that names its sheet."""
+    match = _TOKEN.fullmatch(reference)
+    return _area(match, "") if match and match["sheet"] else None
+
+
+@dataclass
+class Book:
+    content: bytes
+    sheets: dict[str, dict[tuple[int, int], Content]]
+    names: dict[str, Area]
+    """In lower case, since spreadsheet programs ignore a name's case."""
+
+    def at(self, address: Address) -> Content:
+        return self.sheets.get(address[0], {}).get(address[1:])
+
+    def changed(self, changes: Mapping[Address, Content]) -> "Book":
+        sheets = {name: dict(cells) for name, cells in self.sheets.items()}
+        for (sheet, row, column), content in changes.items():
+            sheets[sheet][row, column] = content
+        return Book(self.content, sheets, self.names)
+
+    def formulas(self) -> Iterator[tuple[Address, Expression]]:
+        for sheet, cells in self.sheets.items():
+            for (row, column), content in cells.items():
+                if isinstance(content, Expression):
+                    yield (sheet, row, column), content
+
+    def shape(self, formula: str, sheet: str) -> tuple[str, list[Area]]:
+        """The formula with A1, A2 and so on for its references and names; and what those stand for."""
+        areas: list[Area] = []
+
+        def placeholder(match: re.Match[str]) -> str:
+            area = _area(match, sheet) if match["top"] else self.names.get((match["name"] or "").lower())
+            if area is None:
+                return match[0]
+            areas.append(area)
+            return f"A{len(areas)}"
+
+        return _TOKEN.sub(placeholder, formula), areas
+
+
+def read_book(content: bytes, accept: Callable[[Container[str]], None], stored: bool = False) -> Book:
+    """`accept` sees the defined names before any sheet is read, and may raise.
+
+    With `stored`, a formula's cell holds its stored value instead.
+    """
+    with unpacking(content, limits.WORKBOOK_UNPACKED_BYTES):
+        workbook: Any = load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
+        areas = {
+            name.lower(): parse_area(found.attr_text or "") for name, found in workbook.defined_names.items()
+        }
+        names = {name: area for name, area in areas.items() if area}
+        accept(names)
+        sheets = {}
+        for sheet in workbook.worksheets:
+            # The public iterator pads every row to the widest, which one stray cell makes enormous.
+            with sheet._get_source() as stream:
+                rows = WorkSheetParser(stream, sheet._shared_strings, data_only=stored).parse()
+                sheets[sheet.title] = {
+                    (cell["row"], cell["column"]): _content(cell)
+                    for _, row in rows
+                    for cell in row
+                    if cell["value"] is not None
+                }
+        return Book(content, sheets, names)
+
+
+def _content(cell: dict[str, Any]) -> Content:
+    value = cell["value"]
+    if isinstance(value, ArrayFormula):
+        return Expression(value.text or "=", array=True)
+    if cell["data_type"] == "f":
+        return Expression(str(value))
+    if cell["data_type"] == "e":
+        return Failure(str(value))
+    if isinstance(value, str):
+        return value.replace("_x005F_", "_")
+    return value if isinstance(value, int | float) else str(value)

@@ -1,0 +1,120 @@
+"""Rectangles of cells, and how a formula spells them."""
+
+from collections.abc import Iterator
+from functools import cache
+
+from openpyxl.utils import get_column_letter
+
+SHEET_MARK = "\0"
+"""Precedes each sheet name in a draft formula, so that a sheet can drop its own name safely."""
+
+Address = tuple[str, int, int]
+"""Sheet, row and column, counted from 1."""
+
+
+@cache
+def _prefix(sheet: str) -> str:
+    return f"{sheet}!" if sheet.isalpha() else "'" + sheet.replace("'", "''") + "'!"
+
+
+def localised(draft: str, sheet: str) -> str:
+    """The draft formula as it is written on `sheet`."""
+    return draft.replace(SHEET_MARK + _prefix(sheet), "").replace(SHEET_MARK, "")
+
+
+def _part(index: int | slice, size: int) -> tuple[int, int]:
+    if isinstance(index, int):
+        if not -size <= index < size:
+            raise IndexError(index)
+        return index % size, 1
+    start, stop, _ = index.indices(size)
+    return start, stop - start
+
+
+class Area:
+    """Indexed from 0 like an array. In an f-string, `:r` fixes its rows, `:c` its columns, `:rc` both."""
+
+    __slots__ = ("columns", "left", "rows", "sheet", "top")
+
+    def __init__(self, sheet: str, top: int, left: int, rows: int = 1, columns: int = 1) -> None:
+        self.sheet, self.top, self.left, self.rows, self.columns = sheet, top, left, rows, columns
+
+    def __getitem__(self, index: tuple[int | slice, int | slice]) -> "Area":
+        down, rows = _part(index[0], self.rows)
+        across, columns = _part(index[1], self.columns)
+        return Area(self.sheet, self.top + down, self.left + across, rows, columns)
+
+    def __format__(self, fixed: str) -> str:
+        return SHEET_MARK + _prefix(self.sheet) + self.spelt(fixed)
+
+    def __str__(self) -> str:
+        return format(self)
+
+    def __iter__(self) -> Iterator[Address]:
+        for row in range(self.top, self.bottom + 1):
+            for column in range(self.left, self.right + 1):
+                yield self.sheet, row, column
+
+    def spelt(self, fixed: str = "") -> str:
+        """The address without its sheet."""
+        row, column = "$" * ("r" in fixed), "$" * ("c" in fixed)
+        first = f"{column}{get_column_letter(self.left)}{row}{self.top}"
+        if self.rows == self.columns == 1:
+            return first
+        return f"{first}:{column}{get_column_letter(self.right)}{row}{self.bottom}"
+
+    def qualified(self, fixed: str = "rc") -> str:
+        return _prefix(self.sheet) + self.spelt(fixed)
+
+    @property
+    def bottom(self) -> int:
+        return self.top + self.rows - 1
+
+    @property
+    def right(self) -> int:
+        return self.left + self.columns - 1
+
+    @property
+    def size(self) -> int:
+        return self.rows * self.columns
+
+    @property
+    def address(self) -> Address:
+        """Of the top left cell."""
+        return self.sheet, self.top, self.left
+
+    def moved(self, down: int = 0, across: int = 0) -> "Area":
+        return Area(self.sheet, self.top + down, self.left + across, self.rows, self.columns)
+
+    def sized(self, rows: int, columns: int) -> "Area":
+        return Area(self.sheet, self.top, self.left, rows, columns)
+
+    def above(self, gap: int = 0) -> "Area":
+        return Area(self.sheet, self.top - 1 - gap, self.left, 1, self.columns)
+
+    def below(self, rows: int = 1, gap: int = 0) -> "Area":
+        return Area(self.sheet, self.bottom + 1 + gap, self.left, rows, self.columns)
+
+    def before(self) -> "Area":
+        return Area(self.sheet, self.top, self.left - 1, self.rows, 1)
+
+    def after(self, columns: int = 1, gap: int = 0) -> "Area":
+        return Area(self.sheet, self.top, self.right + 1 + gap, self.rows, columns)
+
+    def through(self, other: "Area") -> "Area":
+        return self.sized(other.bottom - self.top + 1, other.right - self.left + 1)
+
+
+class Columns:
+    """Hands out neighbouring areas of the same rows, from left to right."""
+
+    def __init__(self, start: Area) -> None:
+        self.next = start[:, 0]
+
+    def take(self, count: int = 1, gap: int = 0) -> Area:
+        area = self.next.moved(across=gap).sized(self.next.rows, count)
+        self.next = area.after()
+        return area
+
+    def take_if(self, wanted: object, count: int = 1) -> Area | None:
+        return self.take(count) if wanted else None

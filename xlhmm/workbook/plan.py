@@ -1,0 +1,254 @@
+"""A workbook as a description. Formulas are only spelt when it is written, so it is cheap to measure."""
+
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from xlhmm.workbook import styles
+from xlhmm.workbook.grid import Area
+from xlhmm.workbook.styles import Style
+
+Value = str | int | float | None
+Formula = Callable[[int, int], str]
+"""From a row and a column of its region, counted from 0, to a draft formula without its `=`."""
+COLUMN_WIDTH = 9.0
+
+
+@dataclass(frozen=True)
+class Region:
+    """Computed cells that hold one quantity."""
+
+    key: str
+    """What verification knows the quantity as."""
+    area: Area
+    formula: Formula
+    style: Style
+    meaning: str
+    """In words, with `{r}` and `{c}` for the cell's row and column."""
+    rows: Sequence[int]
+    down: Sequence[str] = ()
+    across: Sequence[str] = ()
+
+    def describe(self, row: int, column: int) -> str:
+        return self.meaning.format(
+            r=self.down[row] if self.down else row + 1, c=self.across[column] if self.across else column + 1
+        )
+
+
+@dataclass(frozen=True)
+class Constants:
+    area: Area
+    value: Callable[[int, int], Value]
+    style: Style
+
+
+@dataclass(frozen=True)
+class Numbers:
+    low: float
+    high: float
+    whole: bool = False
+
+
+@dataclass(frozen=True)
+class Choices:
+    options: tuple[str, ...]
+    source: str = ""
+    """The defined name that lists them; without one they are listed in the drop-down itself."""
+
+
+Domain = Numbers | Choices | None
+YES_NO = Choices(("yes", "no"))
+
+
+@dataclass(frozen=True)
+class Control:
+    """Input cells that steer a sheet but are no part of the lesson. No domain means any value."""
+
+    name: str
+    area: Area
+    domain: Domain
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A conditional format. Its formula is written for the top left cell of the first area."""
+
+    areas: Sequence[Area]
+    formula: str
+    style: Style
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str | Area
+    values: Area
+    colour: str
+    x: Area | None = None
+    width: float = 2.25
+    """Of the line, in points; 0 for none."""
+    marker: int = 0
+    dashed: bool = False
+    label: int = 0
+    """The size in which the series' name is written on its points; 0 for not at all."""
+    in_legend: bool = True
+
+
+@dataclass(frozen=True)
+class Chart:
+    kind: Literal["lines", "stacks", "picture"]
+    area: Area
+    title: str
+    alternative: str
+    x_title: str
+    y_title: str
+    series: Sequence[Series]
+    categories: Area | None = None
+    y_range: tuple[float | None, float | None] = (0, 1)
+    x_range: tuple[float, float] = (0, 1)
+    backdrop: Series | None = None
+    """Bars behind the lines, on an axis of their own."""
+    backdrop_scale: tuple[int, int, int] = (0, 1, 1)
+    """That axis's least and greatest values, and its step."""
+    every_category: bool = False
+    legend: bool = True
+
+
+def text_width(text: object) -> float:
+    """In the unit of column widths, for bold type with a margin."""
+    width = 1.6
+    for character in str(text):
+        wide = unicodedata.east_asian_width(character) in "WF"
+        broad = character.isupper() or character in "mw→…%@"
+        width += 2.2 if wide else 1.35 if broad else 0.6 if character in "ijltfr()|,.:' " else 1.08
+    return width
+
+
+@dataclass
+class Sheet:
+    name: str
+    zoom: int = 120
+    hidden: bool = False
+    frozen_at: Area | None = None
+    pages: list[Area] = field(default_factory=list)
+    """Side by side, each printed a page wide."""
+    constants: list[Constants] = field(default_factory=list)
+    regions: list[Region] = field(default_factory=list)
+    controls: list[Control] = field(default_factory=list)
+    names: dict[str, Area] = field(default_factory=dict)
+    domains: list[tuple[Area, Domain]] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)
+    heat: list[tuple[Area, str, float | None]] = field(default_factory=list)
+    """Colour scales: from white at 0 to a colour at a value, or at the greatest."""
+    charts: list[Chart] = field(default_factory=list)
+    notes: list[tuple[Area, str]] = field(default_factory=list)
+    links: list[tuple[Area, Area]] = field(default_factory=list)
+    merges: list[Area] = field(default_factory=list)
+    widths: dict[int, float] = field(default_factory=dict)
+    heights: dict[int, float] = field(default_factory=dict)
+
+    @property
+    def anchor(self) -> str:
+        """The defined name of A1, for the Name Box, and by which a renamed sheet is recognised."""
+        return "go_" + self.name.lower().replace(" ", "_")
+
+    def at(self, top: int, left: int, rows: int = 1, columns: int = 1) -> Area:
+        return Area(self.name, top, left, rows, columns)
+
+    def fill(self, area: Area, value: Callable[[int, int], Value], style: Style) -> None:
+        self.constants.append(Constants(area, value, style))
+
+    def write(self, area: Area, value: Value, style: Style = styles.TEXT) -> None:
+        """One value, across the whole area."""
+        self.fill(self.merged(area), lambda r, c: value, style)
+
+    def merged(self, area: Area) -> Area:
+        if area.size > 1:
+            self.merges.append(area)
+        return area[0, 0]
+
+    def label(self, area: Area, texts: Sequence[Value], style: Style = styles.HEAD) -> None:
+        """A row or a column of headings, with the columns widened to hold them."""
+        self.fill(area, lambda r, c: texts[r + c], style)
+        for index, text in enumerate(texts):
+            self.fit(area[0, index if area.rows == 1 else 0], [text])
+
+    def fit(self, area: Area, texts: Sequence[Value]) -> None:
+        needed = max(map(text_width, set(texts)))
+        for column in range(area.left, area.right + 1):
+            self.widths[column] = max(self.width_of(column), needed)
+
+    def set_width(self, area: Area, width: float) -> None:
+        self.widths.update(dict.fromkeys(range(area.left, area.right + 1), width))
+
+    def width_of(self, column: int) -> float:
+        return self.widths.get(column, COLUMN_WIDTH)
+
+    def width(self, area: Area) -> float:
+        return sum(map(self.width_of, range(area.left, area.right + 1)))
+
+    def spanning(self, start: Area, width: float) -> Area:
+        """`start` widened to about `width`, once the widths of its columns are settled."""
+        area = start
+        while self.width(area) + self.width_of(area.right + 1) / 2 < width:
+            area = area.sized(area.rows, area.columns + 1)
+        return area
+
+    def make_room(self, area: Area, characters: int, size: int = 11) -> None:
+        """Heighten a row for wrapped text, which no program does for merged or computed cells."""
+        lines = int(characters * size / 11 / self.width(area) * 0.98) + 1
+        height = min(409, lines * size * 1.36 + 4)
+        self.heights[area.top] = max(self.heights.get(area.top, 0), height)
+
+    def compute(
+        self,
+        key: str,
+        area: Area,
+        formula: Formula | str,
+        style: Style,
+        meaning: str,
+        rows: Sequence[int] | None = None,
+        down: Sequence[str] = (),
+        across: Sequence[str] = (),
+    ) -> None:
+        """A function fills the area, or just `rows` of it; a string is one formula across all of it."""
+        if isinstance(formula, str):
+            text = formula
+            area, formula = self.merged(area), lambda r, c: text
+        rows = range(area.rows) if rows is None else rows
+        self.regions.append(Region(key, area, formula, style, meaning, rows, down, across))
+
+    def control(self, name: str, area: Area, values: Sequence[Value], domain: Domain) -> None:
+        style = styles.TEXT_INPUT if isinstance(domain, Choices) else styles.INPUT
+        self.fill(area, lambda r, c: values[r * area.columns + c], replace(style, shrink=True))
+        self.controls.append(Control(name, area, domain))
+        self.domains.append((area, domain))
+        self.names[name] = area
+
+    def link(self, area: Area, text: Value, target: Area, style: Style = styles.LINK) -> None:
+        self.write(area, text, style)
+        self.links.append((area[0, 0], target))
+
+
+@dataclass
+class Plan:
+    title: str
+    sheets: list[Sheet]
+    """In the order of their tabs."""
+
+    @property
+    def names(self) -> dict[str, Area]:
+        anchors = {sheet.anchor: sheet.at(1, 1) for sheet in self.sheets}
+        return {name: area for sheet in self.sheets for name, area in sheet.names.items()} | anchors
+
+    @property
+    def controls(self) -> list[Control]:
+        return [control for sheet in self.sheets for control in sheet.controls]
+
+    @property
+    def regions(self) -> Iterator[Region]:
+        return (region for sheet in self.sheets for region in sheet.regions)
+
+    @property
+    def formulas(self) -> int:
+        return sum(len(region.rows) * region.area.columns for region in self.regions)

@@ -1,0 +1,211 @@
+"""From a plan to the parts of an .xlsx, through openpyxl. No value is stored yet."""
+
+import io
+import re
+from datetime import datetime
+from typing import Any
+from zipfile import ZipFile
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import Cell
+from openpyxl.comments import Comment
+from openpyxl.formatting.rule import ColorScaleRule, FormulaRule
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils import get_column_letter
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.cell_range import CellRange
+from openpyxl.worksheet.datavalidation import DataValidation
+from openpyxl.worksheet.formula import ArrayFormula
+from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.worksheet.properties import PageSetupProperties
+from openpyxl.writer.excel import ExcelWriter
+
+from xlhmm import limits
+from xlhmm.messages import Advance, listed
+from xlhmm.workbook import styles
+from xlhmm.workbook.grid import Area, localised
+from xlhmm.workbook.phrases import ARRAY_MARK
+from xlhmm.workbook.plan import COLUMN_WIDTH, Choices, Domain, Plan, Rule, Sheet
+from xlhmm.workbook.render_charts import render_chart
+from xlhmm.workbook.styles import Style
+
+_TALLEST_PAGE = 1100
+"""Points that are still legible when shrunk onto one landscape page."""
+_ROW_HEIGHT = 15
+_ESCAPE_LIKE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
+_SIDES = {"": (), "box": ("left", "right", "top", "bottom"), "top": ("top",), "bottom": ("bottom",)}
+
+
+def render(plan: Plan, advance: Advance) -> bytes:
+    """An uncompressed .xlsx. `advance` is told of each formula written."""
+    workbook: Any = Workbook()
+    workbook.remove(workbook.active)
+    properties = workbook.properties
+    properties.creator, properties.title = "xlhmm", plan.title[:250]
+    properties.created = properties.modified = datetime(
+        2002, 7, 6
+    )  # any fixed date: the same lesson, the same bytes
+    known: dict[tuple[Style, bool], Any] = {}
+    for sheet in plan.sheets:
+        target = workbook.create_sheet(sheet.name)
+        _Cells(sheet, target, known).write(advance)
+        _view(sheet, target)
+        _behaviour(sheet, target)
+        _print_setup(sheet, target)
+    for name, area in plan.names.items():
+        workbook.defined_names[name] = DefinedName(name, attr_text=area.qualified())
+    stream = io.BytesIO()
+    ExcelWriter(workbook, ZipFile(stream, "w")).save()
+    return stream.getvalue()
+
+
+def _border(style: Style, colour: str = styles.RULE) -> Border:
+    sides: Any = dict.fromkeys(_SIDES[style.border], Side("thin", "FF" + colour))
+    return Border(**sides)
+
+
+class _Cells:
+    """Sets cells below openpyxl's public surface, which would look each style up again for every cell."""
+
+    def __init__(self, sheet: Sheet, target: Any, known: dict[tuple[Style, bool], Any]) -> None:
+        self.sheet, self.target, self.known = sheet, target, known
+
+    def style(self, style: Style, quoted: bool = False) -> Any:
+        if (style, quoted) not in self.known:
+            cell = Cell(self.target, 1, 1)
+            underline: Any = "single" if style.underline else None
+            colour = "FF" + style.colour
+            cell.font = Font(
+                "Calibri", style.size, style.bold, style.italic, u=underline, color=colour, family=2
+            )
+            if style.fill:
+                cell.fill = PatternFill("solid", "FF" + style.fill)
+            shrink = style.shrink or style.number not in ("General", "@")  # rather than ###
+            cell.alignment = Alignment(
+                style.align, "center", 90 * style.rotated, style.wrap or None, shrink or None
+            )
+            cell.border, cell.number_format, cell.quotePrefix = _border(style), style.number, quoted
+            self.known[style, quoted] = cell._style  # type: ignore[attr-defined]
+        return self.known[style, quoted]
+
+    def put(self, row: int, column: int, value: object, kind: str, style: Any) -> None:
+        cell: Any = Cell(self.target, row, column)
+        cell._value, cell.data_type, cell._style = value, kind, style
+        self.target._cells[row, column] = cell
+
+    def write(self, advance: Advance) -> None:
+        for constants in self.sheet.constants:
+            area, style = constants.area, self.style(constants.style)
+            for r in range(area.rows):
+                for c in range(area.columns):
+                    value, look = constants.value(r, c), style
+                    if isinstance(value, str):
+                        if value.startswith(("=", "+", "-", "@", "'")):  # stays text even when edited
+                            look = self.style(constants.style, quoted=True)
+                        value = _ESCAPE_LIKE.sub("_x005F_", value) or None
+                    self.put(area.top + r, area.left + c, value, "s" if isinstance(value, str) else "n", look)
+        for region in self.sheet.regions:
+            area, style = region.area, self.style(region.style)
+            for r in region.rows:
+                for c in range(area.columns):
+                    self.put(
+                        area.top + r,
+                        area.left + c,
+                        self.formula(region.formula(r, c), area, r, c),
+                        "f",
+                        style,
+                    )
+            advance(len(region.rows) * area.columns)
+        for area in self.sheet.merges:
+            self.target.merged_cells.ranges.add(CellRange(area.spelt()))
+            style = self.target._cells[area.top, area.left]._style
+            for _, row, column in list(area)[1:]:
+                self.put(row, column, None, "n", style)
+
+    def formula(self, draft: str, area: Area, r: int, c: int) -> str | ArrayFormula:
+        text = "=" + localised(draft, self.sheet.name)
+        if len(text) > limits.EXCEL_FORMULA_CHARACTERS:
+            where = f"characters in the formula of {area[r, c].qualified('')}"
+            limits.at_most(
+                limits.EXCEL_FORMULA_CHARACTERS, len(text), where, "shorten the text that it holds"
+            )
+        return ArrayFormula(area[r, c].spelt(), text.replace(ARRAY_MARK, "")) if ARRAY_MARK in text else text
+
+
+def _view(sheet: Sheet, target: Any) -> None:
+    target.sheet_view.showGridLines, target.sheet_view.zoomScale = False, sheet.zoom
+    target.sheet_state = "hidden" if sheet.hidden else "visible"
+    form = target.sheet_format
+    form.defaultColWidth, form.defaultRowHeight, form.customHeight = COLUMN_WIDTH, _ROW_HEIGHT, True
+    for column, width in sheet.widths.items():
+        if width != COLUMN_WIDTH:
+            target.column_dimensions[get_column_letter(column)].width = round(width, 1)
+    for row, height in sheet.heights.items():
+        target.row_dimensions[row].height = round(height, 1)
+    if sheet.frozen_at:
+        target.freeze_panes = sheet.frozen_at.spelt()
+    for area, text in sheet.notes:
+        target.cell(area.top, area.left).comment = Comment(
+            text, "xlhmm", height=50 + len(text) // 2, width=340
+        )
+    for chart in sheet.charts:
+        target.add_chart(render_chart(chart))
+
+
+def _behaviour(sheet: Sheet, target: Any) -> None:
+    for area, destination in sheet.links:
+        target.cell(area.top, area.left)._hyperlink = Hyperlink(area.spelt(), destination.qualified(""))
+    grouped: dict[Domain, list[Area]] = {}
+    for area, domain in sheet.domains:
+        grouped.setdefault(domain, []).append(area)
+    for domain, areas in grouped.items():
+        if domain:
+            validation = _validation(domain)
+            validation.sqref, validation.showErrorMessage = " ".join(area.spelt() for area in areas), True
+            target.add_data_validation(validation)
+    for rule in sheet.rules:
+        target.conditional_formatting.add(
+            " ".join(area.spelt() for area in rule.areas), _rule(rule, sheet.name)
+        )
+    for area, colour, top in sheet.heat:
+        end: Any = {"end_type": "num", "end_value": top} if top else {"end_type": "max"}
+        scale = ColorScaleRule("num", 0, "FFFFFFFF", end_color="FF" + colour, **end)
+        target.conditional_formatting.add(area.spelt(), scale)
+
+
+def _validation(domain: Domain) -> Any:
+    assert domain
+    if isinstance(domain, Choices):
+        source = domain.source or '"' + ",".join(domain.options) + '"'
+        return DataValidation("list", source, error=f"Choose from: {listed(domain.options)}"[:220])
+    kind, words = ("whole", "a whole number") if domain.whole else ("decimal", "a number")
+    message = f"Type {words} from {domain.low:,.0f} to {domain.high:,.0f}."
+    return DataValidation(kind, f"{domain.low:.0f}", f"{domain.high:.0f}", operator="between", error=message)  # type: ignore[arg-type]
+
+
+def _rule(rule: Rule, sheet: str) -> Any:
+    style = rule.style
+    font = (
+        Font(b=style.bold or None, color="FF" + style.colour)
+        if style.bold or style.colour != styles.INK
+        else None
+    )
+    fill = PatternFill("solid", "FF" + style.fill, "FF" + style.fill) if style.fill else None
+    border = _border(style, styles.INK) if style.border else None
+    return FormulaRule([localised(rule.formula, sheet)], style == styles.BLANKED or None, font, border, fill)
+
+
+def _print_setup(sheet: Sheet, target: Any) -> None:
+    """Each page is a print area of its own, fitted to the paper's width, and to its height if it is short."""
+    if not sheet.pages:
+        return
+    setup, margins = target.page_setup, target.page_margins
+    margins.left = margins.right = margins.top = 0.4
+    margins.bottom, margins.footer = 0.55, 0.25
+    target.oddFooter.center.text = "&A, page &P"
+    target.print_area = [page.spelt() for page in sheet.pages]
+    target.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    height = sum(sheet.heights.get(row, _ROW_HEIGHT) for row in range(1, sheet.pages[0].bottom + 1))
+    setup.orientation, setup.fitToWidth, setup.fitToHeight = "landscape", 1, int(height <= _TALLEST_PAGE)
+    if sheet.frozen_at and len(sheet.pages) > 1:
+        target.print_title_cols = f"A:{get_column_letter(sheet.frozen_at.left - 1)}"

@@ -1,0 +1,124 @@
+"""Under the diagram: α, β and the posterior of one node, with numbers in place of the symbols."""
+
+from dataclasses import replace
+
+from xlhmm.workbook import styles
+from xlhmm.workbook.grid import Area
+from xlhmm.workbook.layout import Layout
+from xlhmm.workbook.phrases import in_digits, literal, pick
+from xlhmm.workbook.plan import Sheet
+from xlhmm.workbook.trellis_columns import letters
+
+BY_STATE = ("α before", "transition in", "transition out", "next emission", "next β")
+SINGLE = ("start", "emission", "ending", "divisor", "next divisor", "α", "β", "αβ", "total", "posterior")
+"""The numbers that the lines are made from."""
+_SIZE = 13
+
+
+def is_first(layout: Layout, step: object) -> str:
+    position = layout.steps.position
+    return f"{pick(position, step) if position else step}=1"
+
+
+def add_arithmetic(sheet: Sheet, layout: Layout, lines: Area, corner: Area) -> Area:
+    """Three pairs of lines, and their workings at `corner`. Returns the next free corner."""
+    lesson, table, cells, n = layout.lesson, layout.shown.table, layout.blocks[0].trellis, layout.n
+    sheet.write(corner, "Workings: the arithmetic, as numbers and then as text", styles.CAPTION)
+    place = corner.moved(2).sized(1, 3)
+    state, before, after = (place[0, column] for column in range(3))
+    sheet.label(place.above(), ["state no.", "step before", "step after"])
+    places = [
+        layout.states.number_of("spelt_state"),
+        "MAX(1,spelt_step-1)",
+        f"MIN({layout.length},spelt_step+1)",
+    ]
+    sheet.compute(
+        "spelt_place", place, lambda _, c: places[c], styles.WORKING, "the place of the spelt-out node"
+    )
+
+    def by_state(i: int, column: int) -> str:
+        return (
+            layout.at_shown(cells.alpha, before, i + 1),
+            pick(table.transition, state, i + 1),
+            pick(table.transition, i + 1, state),
+            pick(table.lookup, pick(layout.steps.symbol, after), i + 1),
+            layout.at_shown(cells.beta, after, i + 1),
+        )[column]
+
+    singles = [
+        pick(table.start, state),
+        pick(table.lookup, pick(layout.steps.symbol, "spelt_step"), state),
+        pick(table.stop, 1, state) if table.stop else "1",
+        *(layout.at_shown(cells.divisor, step) if cells.divisor else "1" for step in ("spelt_step", after)),
+        *(layout.at_shown(area, "spelt_step", state) for area in (cells.alpha, cells.beta, cells.product)),
+        layout.at_shown(cells.total, "spelt_step"),
+        layout.at_shown(cells.posterior, "spelt_step", state),
+    ]
+    each = place.below(n, gap=2).sized(n, len(BY_STATE))
+    single = each.below(gap=2).sized(1, len(SINGLE))
+    sheet.compute(
+        "spelt_by_state", each, by_state, styles.WORKING, "{c} of state {r}", None, lesson.states, BY_STATE
+    )
+    sheet.compute(
+        "spelt_single", single, lambda _, c: singles[c], styles.WORKING, "the node's {c}", across=SINGLE
+    )
+    each_text, single_text = each.after(each.columns), single.below()
+    _as_text(sheet, "spelt_by_state_text", each, each_text)
+    _as_text(sheet, "spelt_single_text", single, single_text)
+    small = replace(styles.HEAD, shrink=True)
+    sheet.fill(each.through(each_text).above(), lambda _, c: BY_STATE[c % len(BY_STATE)], small)
+    sheet.fill(single.above(), lambda _, c: SINGLE[c], small)
+    _lines(sheet, layout, lines, each_text, {name: single_text[0, c] for c, name in enumerate(SINGLE)}, after)
+    return single_text.below(gap=1)[0, 0]
+
+
+def _as_text(sheet: Sheet, key: str, numbers: Area, texts: Area) -> None:
+    sheet.compute(key, texts, lambda r, c: in_digits(numbers[r, c]), styles.WORKING, "a number as text")
+
+
+def _lines(sheet: Sheet, layout: Layout, lines: Area, each: Area, text: dict[str, Area], after: Area) -> None:
+    lesson, viterbi = layout.lesson, layout.lesson.viterbi
+    a, b = letters(viterbi)
+
+    def combined(columns: range) -> str:
+        terms = ['&" × "&'.join(f"{each[i, c]}" for c in columns) for i in range(layout.n)]
+        return f'"{"max" * viterbi}("&' + ('&",  "&' if viterbi else '&"  +  "&').join(terms) + '&")"'
+
+    def divided(name: str) -> str:
+        return f'&" ÷ "&{text[name]}' if layout.scaled else ""
+
+    def opening(letter: str) -> str:
+        return f'"{letter}("&spelt_state&{literal(f") at {lesson.step_name} ")}&spelt_step&"  =  "'
+
+    first, last = is_first(layout, "spelt_step"), f"OR(spelt_step={layout.length},{is_first(layout, after)})"
+    alpha = f'IF({first},{text["start"]},{combined(range(2))})&" × "&{text["emission"]}{divided("divisor")}'
+    beta = f"IF({last},{text['ending']},{combined(range(2, 5))}{divided('next divisor')})"
+    posterior = f'{text["α"]}&" × "&{text["β"]}&" ÷ "&{text["total"]}&"  =  "&{text["posterior"]}'
+    over, scale = ("the best, over" if viterbi else "the sum, over"), " ÷ the divisor" * layout.scaled
+    rule = "α × β ÷ the sum of αβ over all the states"
+    if viterbi:
+        rule = "1 on the best path, where μ × ν reaches its maximum; otherwise 0"
+        posterior = (
+            f'{text["posterior"]}&"      (μ × ν = "&{text["αβ"]}&", and the maximum is "&{text["total"]}&")"'
+        )
+    pairs = [
+        (
+            f"{a} = ({over} the states before, of {a} × transition; at first, the start) × emission{scale}",
+            f'{opening(a)}&{alpha}&"  =  "&{text["α"]}',
+            styles.ALPHA,
+        ),
+        (
+            f"{b} = {over} the next states, of transition × emission × {b}{scale}; at the end, "
+            + ("STOP" if lesson.has_stop else "1"),
+            f'{opening(b)}&{beta}&"  =  "&{text["β"]}',
+            styles.BETA,
+        ),
+        (f"posterior = {rule}", f"{opening('p')}&{posterior}", styles.POSTERIOR),
+    ]
+    for index, (words, formula, quantity) in enumerate(pairs):
+        style = styles.Style(fill=quantity.cell.fill, colour=quantity.colour, align="left")
+        sheet.write(lines[2 * index, :], words, style)
+        line, name = lines[2 * index + 1, :], ("alpha", "beta", "posterior")[index]
+        worked = replace(style, colour=styles.INK, bold=True, size=_SIZE, wrap=True)
+        sheet.compute(f"spelt_{name}", line, formula, worked, f"the arithmetic of {name}")
+        sheet.make_room(line, 50 + layout.n * (22, 31, 0)[index], _SIZE)

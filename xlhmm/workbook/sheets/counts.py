@@ -1,0 +1,74 @@
+"""The Counts sheet: the initial table, counted from tagged words."""
+
+from xlhmm.workbook import styles
+from xlhmm.workbook.furniture import colour_states, compute_table, frame_table, new_sheet, state_choices
+from xlhmm.workbook.grid import Area, Columns
+from xlhmm.workbook.layout import COUNTS, Layout
+from xlhmm.workbook.plan import Choices, Formula, Rule, Sheet
+
+
+def counts_sheet(layout: Layout) -> Sheet:
+    lesson, counts, table = layout.lesson, layout.corpus_counts, layout.corpus_table
+    hint = "With the states in plain view, estimation is counting. Retag a word, and table 0 and all that follows change."
+    sheet = new_sheet(COUNTS, "Table 0 from a tagged corpus", hint)
+    pairs = [pair for sentence in lesson.tagged for pair in sentence]
+    positions = [place + 1 for sentence in lesson.tagged for place in range(len(sentence))]
+    columns = Columns(sheet.at(counts.body.top, 2, len(pairs)))
+    position, words, tags, word_numbers, tag_numbers, following = (columns.take() for _ in range(6))
+    sheet.label(
+        position.through(following).above(), ["position", "word", "tag", "word no.", "tag no.", "next no."]
+    )
+    sheet.fill(position, lambda r, _: positions[r], styles.LABEL)
+    sheet.control(
+        "tagged_words", words, [word for word, _ in pairs], Choices(lesson.symbols, layout.symbols.plural)
+    )
+    sheet.control("tagged_states", tags, [tag for _, tag in pairs], state_choices(layout))
+    sheet.fit(words, lesson.symbols)
+    sheet.fit(tags, lesson.states)
+    sheet.set_width(following.after(2), 2)
+    sheet.notes.append((following.above(), f"The next word's tag number, or {layout.n + 1} for STOP."))
+
+    def next_tag(r: int, _: int) -> str:
+        return f"{tag_numbers[r + 1, 0]}" if positions[(r + 1) % len(pairs)] > 1 else str(layout.n + 1)
+
+    numbered: dict[str, tuple[Area, Formula]] = {
+        "word": (word_numbers, lambda r, _: layout.symbols.number_of(words[r, 0])),
+        "tag": (tag_numbers, lambda r, _: layout.states.number_of(tags[r, 0])),
+        "next": (following, next_tag),
+    }
+    for key, (area, formula) in numbered.items():
+        sheet.compute(
+            f"corpus_{key}", area, formula, styles.CENTRED, f"the {key} number of tagged word {{r}}"
+        )
+    colour_states(sheet, tag_numbers, tag_numbers, layout.n)
+    sheet.rules.append(
+        Rule([position.through(following)], f"{position[0, 0]:c}=1", styles.Style(border="top"))
+    )
+
+    def counting(part: str, area: Area) -> Formula:
+        if part == "start":
+            return lambda j, _: f"COUNTIFS({tag_numbers:rc},{j + 1},{position:rc},1)"
+        outcome, first = (word_numbers if part == "emission" else following), layout.n * (part == "stop") + 1
+        return lambda r, j: f"COUNTIFS({tag_numbers:rc},{j + 1},{outcome:rc},{first + r})"
+
+    frame_table(sheet, counts, "Counts", "c")
+    compute_table(sheet, counts, "tallied", counting, "in the corpus", styles.PARAMETER.showing("0"), "c")
+    totals = counts.sums[0, :]
+    sheet.label(totals.before(), ["total"], styles.LABEL)
+    sheet.compute(
+        "corpus_total",
+        totals,
+        lambda _, j: f"SUM({counts.body[counts.lookup.rows :, j]})",
+        styles.Style(bold=True),
+        "the total of a column of counts",
+    )
+
+    def dividing(part: str, area: Area) -> Formula:
+        tallies = counts.parts[part]
+        return lambda r, c: f"{tallies[r, c]}/MAX(1,{totals[0, -1 if part == 'start' else c]:r})"
+
+    frame_table(sheet, table, "Each count over its total")
+    sheet.set_width(table.corner.before(), 2)
+    compute_table(sheet, table, "corpus", dividing, "from the corpus")
+    sheet.pages = [sheet.at(1, 2).through(sheet.at(max(position.bottom, totals.top), table.body.right))]
+    return sheet

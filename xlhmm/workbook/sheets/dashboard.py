@@ -1,0 +1,137 @@
+"""The top of the first sheet: title, how-to, colour key, controls, status and links."""
+
+from dataclasses import replace
+
+from xlhmm.workbook import block_charts, styles
+from xlhmm.workbook.furniture import ask
+from xlhmm.workbook.grid import Area
+from xlhmm.workbook.layout import Layout
+from xlhmm.workbook.phrases import pick
+from xlhmm.workbook.plan import YES_NO, Choices, Numbers, Rule, Sheet
+from xlhmm.workbook.trellis_columns import letters
+
+_COLUMNS = 14
+_HOW_TO = (
+    "Type in a yellow cell and everything follows. Each table gives the trellis below it, and each "
+    "trellis the next table, to the right. Point at a column's head for its meaning."
+)
+
+
+def add_dashboard(sheet: Sheet, layout: Layout) -> None:
+    lesson = layout.lesson
+    panel = sheet.at(1, layout.table(0).body.left, 8, _COLUMNS)
+    sheet.heights |= {1: 27, 4: 30, 7: 18}
+    title = lesson.title + " (Viterbi)" * lesson.viterbi
+    sheet.write(panel[0, :], title, replace(styles.TITLE, shrink=True))
+    sheet.write(panel[1, :], _HOW_TO, replace(styles.HINT, size=10, shrink=True))
+    _key(sheet, layout, panel[2, :])
+    _scenario(sheet, layout, panel[3, :])
+    ask(sheet, panel[5, 0:2], "smoothing", "smoothing", lesson.smoothing, Numbers(0, 1e9))
+    iterations = Numbers(0, lesson.iterations, whole=True)
+    ask(sheet, panel[5, 2:5], "table on the other sheets", "shown_iteration", 0, iterations)
+    _switches(sheet, layout, panel[5, 6:])
+
+    status = panel[6, 0]
+    sheet.compute(
+        "status",
+        panel[6, :],
+        f"{layout.verdict}",
+        replace(styles.VERDICT, wrap=False, shrink=True),
+        "the status",
+    )
+    sheet.names["status"] = status
+    sheet.rules.append(Rule([status], f'LEFT({status},2)="OK"', styles.GOOD))
+    sheet.rules.append(Rule([status], f'LEFT({status},2)<>"OK"', styles.BAD))
+    _block_links(sheet, layout, panel[7, :])
+    corner = panel.after(1).through(layout.blocks[0].charts.above()[0, -1])
+    sheet.charts.append(
+        block_charts.perplexity(layout, corner.sized(corner.rows, min(max(corner.columns, 4), 6)))
+    )
+
+
+def _key(sheet: Sheet, layout: Layout, row: Area) -> None:
+    a, b = letters(layout.lesson.viterbi)
+    chips = [
+        ("colour key", replace(styles.HINT, align="center", size=10), 1),
+        ("input", styles.INPUT, 1),
+        (
+            "typed over, or a tie" if layout.lesson.viterbi else "typed over",
+            styles.CENTRED.filled(styles.AMBER),
+            2,
+        ),
+        (f"{a} forward", styles.ALPHA.band, 2),
+        (f"{b} backward", styles.BETA.band, 2),
+        (f"{a}{b}", styles.PRODUCT.band, 1),
+        ("posterior", styles.POSTERIOR.band, 2),
+        ("emission counts", styles.EMITTED.band, 2),
+        ("arcs", styles.ARCS.band, 1),
+    ]
+    left = 0
+    for text, style, columns in chips:
+        sheet.write(row[0, left : left + columns], text, style)
+        left += columns
+
+
+def _scenario(sheet: Sheet, layout: Layout, row: Area) -> None:
+    names = layout.scenarios
+    sheet.write(row[0, 0], "scenario", styles.LABEL)
+    sheet.control(
+        "scenario", sheet.merged(row[0, 1:3]), [layout.lesson.scenario], Choices(names.words, names.plural)
+    )
+    note = pick(layout.scenario_list.after(), names.number_of("scenario"))
+    style = replace(styles.PROSE, italic=True)
+    sheet.compute("scenario_note", row[0, 3:], f'" "&{note}', style, "the scenario's note")
+    sheet.make_room(row[0, 3:], max(len(scenario.note) for scenario in layout.lesson.scenarios.values()))
+
+
+def _switches(sheet: Sheet, layout: Layout, row: Area) -> None:
+    """Each blanks a pass until it has been taught. Hiding its columns would empty the charts."""
+    a, b = letters(layout.lesson.viterbi)
+    passes: dict[tuple[str, str], list[Area | None]] = {}
+    for block in layout.blocks:
+        cells, counts = block.trellis, block.counts
+        tallies = [area.through(area.below()) for area in (cells.emitted, cells.arcs) if area]
+        for switch, areas in {
+            ("show_alpha", f"show {a}"): [cells.unscaled, cells.divisor, cells.alpha],
+            ("show_beta", f"show {b}"): [cells.beta, cells.onward],
+            ("show_posteriors", "show posteriors"): [
+                cells.product.through(cells.posterior),
+                cells.contenders,
+                cells.path if layout.lesson.viterbi else None,
+            ],
+            ("show_counts", "show counts"): [
+                cells.posterior.below(),
+                *tallies,
+                None if len(tallies) == 2 else counts.body.through(counts.sums),
+            ],
+        }.items():
+            passes.setdefault(switch, []).extend(areas)
+    for index, ((name, label), blanked) in enumerate(passes.items()):
+        cell = row[0, 2 * index : 2 * index + 2]
+        ask(sheet, cell, label, name, "yes", YES_NO)
+        sheet.rules.insert(
+            0, Rule([area for area in blanked if area], f'{cell[0, 0]:rc}="no"', styles.BLANKED)
+        )
+
+
+def _block_links(sheet: Sheet, layout: Layout, row: Area) -> None:
+    last = layout.lesson.iterations + 1
+
+    def view(k: int) -> Area:
+        """A whole block's width, so that following the link scrolls all of it into view."""
+        return sheet.at(1, layout.table(k).corner.left + (k == 0), 1, min(layout.stride, 19))
+
+    sheet.write(row[0, 0:2], "go to table", replace(styles.HINT, align="center"))
+    for column, k in enumerate([*layout.spread(), last], 2):
+        sheet.link(row[0, column], k, view(k))
+    for k in range(1, last + 1):
+        top = sheet.at(1, layout.table(k).corner.left, 8, 8)
+        sheet.write(top[0, 0], f"Iteration {k}" if k < last else "The last table", styles.TITLE)
+        hint = f"Table {k} holds the counts of trellis {k - 1}, each divided by its column's total."
+        if k == last:
+            hint = "To go on, copy this table, paste its values into “my own” on the Scenarios sheet, and choose that scenario."
+        sheet.write(top[1, 0], hint, styles.HINT)
+        targets = [("⇤ start", 0), ("← previous", k - 1), *[("next →", k + 1), ("last ⇥", last)] * (k < last)]
+        for column, (text, target) in enumerate(targets):
+            sheet.link(top[3, column], text, view(target), styles.LINK.filled(styles.PALE))
+            sheet.fit(top[3, column], [text])

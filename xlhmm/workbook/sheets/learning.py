@@ -1,0 +1,220 @@
+"""The Learning sheet: every iteration on one screen."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from xlhmm.workbook import block_charts, styles
+from xlhmm.workbook.furniture import (
+    ask,
+    compute_table,
+    copying,
+    frame_table,
+    longest,
+    new_sheet,
+    state_choices,
+)
+from xlhmm.workbook.grid import Area, Columns
+from xlhmm.workbook.layout import LEARNING, Layout, TableCells
+from xlhmm.workbook.phrases import literal, pick
+from xlhmm.workbook.plan import Chart, Numbers, Rule, Series, Sheet
+
+_HEAT_STEPS = 36
+_HEAT_WIDTH = 124
+_MOST_LINES = 9
+_CHART_TOP, _CHART_ROWS = 6, 21
+
+
+@dataclass(frozen=True)
+class Course:
+    """One parameter to follow: a row of a table's body, and its column (None for the watched state's)."""
+
+    row: int
+    column: int | None
+    outcome: str
+
+
+def heat_steps(layout: Layout) -> int:
+    return min(layout.length, _HEAT_STEPS)
+
+
+def courses(layout: Layout) -> dict[str, list[Course]]:
+    """Every parameter of a small model; of a large one, as many of the watched state's as can be told apart."""
+    lesson, n, first = layout.lesson, layout.n, layout.table(0).lookup.rows
+    symbols = range(len(lesson.symbols))
+    if len(symbols) > _MOST_LINES:  # the likeliest at the outset: a choice that typing does not change
+        weights = Counter(dict(enumerate(lesson.scenarios["initial"].table.emission.sum(axis=0))))
+        shown = sorted(v for v, _ in weights.most_common(_MOST_LINES))
+    else:
+        shown = list(symbols)
+    givers: list[int | None] = list(range(n)) if n * len(shown) <= _MOST_LINES + 3 and n <= 3 else [None]
+    emissions = [Course(v, j, lesson.symbols[v]) for j in givers for v in shown]
+    targets = list(enumerate([*lesson.states, *["STOP"] * lesson.has_stop], first))[:13]
+    givers = list(range(n)) if n <= 2 else [None]
+    transitions = [Course(row, i, target) for i in givers for row, target in targets]
+    if n <= 2:
+        transitions += [Course(row, n, target) for row, target in targets[:n]]
+    return {"emission": emissions, "transition": transitions}
+
+
+def learning_sheet(layout: Layout) -> Sheet:
+    lesson, steps, iterations = layout.lesson, heat_steps(layout), layout.spread()
+    hint = "Read the heat map downwards: each row is the reconstruction after one more round of reestimation."
+    sheet = new_sheet(LEARNING, "Learning at a glance", hint, zoom=100)
+    heat = sheet.at(_CHART_TOP + _CHART_ROWS + 4, 3, len(iterations), steps)
+    zone = heat.sized(heat.rows, max(steps, 16))
+    sheet.set_width(zone, _HEAT_WIDTH / zone.columns)
+    columns = Columns(zone.after().above(1))
+    sheet.set_width(columns.take(), 2)
+    first, last = (TableCells(columns.take(layout.n + 3)[0, 0], lesson) for _ in range(2))
+    sheet.set_width(last.corner.before(), 1.5)
+    for table, source, key in ((first, layout.table(0), "first"), (last, layout.last_table, "last")):
+        sheet.set_width(table.corner.through(table.body), 8)
+        frame_table(sheet, table, f"The {key} table")
+        compute_table(sheet, table, key, copying(source, table), f"in the {key} table")
+        sheet.heat.append((table.body, styles.tint(styles.NAVY, 0.4), 1))
+
+    ask(sheet, sheet.at(4, 2), "watch state", "watched_state", lesson.states[-1], state_choices(layout))
+    sheet.fit(sheet.at(4, 2), ["watch state", *lesson.states])
+    watched = columns.take(gap=1).above()
+    sheet.write(
+        watched.above(), "Workings: the watched state's number, and the numbers in the charts", styles.CAPTION
+    )
+    sheet.compute(
+        "watched_number",
+        watched,
+        layout.states.number_of("watched_state"),
+        styles.WORKING,
+        "a state's number",
+    )
+    _heat_map(sheet, layout, heat, watched)
+
+    row = sheet.at(_CHART_TOP, 2, _CHART_ROWS)
+    places = [sheet.spanning(row, 66)]
+    for width in (42, 52, 54):
+        places.append(sheet.spanning(places[-1].after(), width))
+    shades = [styles.tint(styles.NAVY, 0.15 + 0.85 * (r + 1) / heat.rows) for r in range(heat.rows)]
+    series = [
+        Series(
+            f"iteration {k}",
+            heat[r, :],
+            shades[r],
+            width=1.75,
+            marker=4 * (steps < 3),
+            in_legend=r in (0, heat.rows - 1),
+        )
+        for r, k in enumerate(iterations)
+    ]
+    alternative = (
+        "The watched state's posterior at each step, one line for each iteration, from pale to dark."
+    )
+    title = "The watched state, pale to dark"
+    sheet.charts.append(
+        Chart("lines", places[0], title, alternative, lesson.step_name, "probability", series, heat.above(1))
+    )
+
+    tables = columns.take().moved(1).sized(len(layout.blocks) + 1, 1)
+    sheet.label(tables.above(), ["table"])
+    sheet.fill(tables, lambda k, _: k, styles.LABEL)
+    baseline = columns.take().moved(1).sized(len(layout.blocks), 1)
+    sheet.label(baseline.above(), ["no structure"])
+    sheet.compute(
+        "baseline", baseline, lambda r, c: "baseline", styles.WORKING.showing("0.000"), "the baseline"
+    )
+    sheet.charts.append(block_charts.perplexity(layout, places[1], baseline))
+    for place, (part, followed) in zip(places[2:], courses(layout).items(), strict=True):
+        area = columns.take(len(followed)).moved(1).sized(tables.rows, len(followed))
+        series = _follow(sheet, layout, part, area, followed, watched)
+        alternative = f"The {part} probabilities in each table, from the first to the last."
+        sheet.charts.append(
+            Chart(
+                "lines",
+                place,
+                f"{part.title()}s",
+                alternative,
+                "table",
+                "probability",
+                series,
+                tables,
+                (0, 1 if part == "transition" or len(lesson.symbols) < 9 else None),
+            )
+        )
+    sheet.pages = [
+        sheet.at(1, 2).through(
+            sheet.at(max(heat.bottom, last.body.bottom), max(last.body.right, places[-1].right))
+        )
+    ]
+    return sheet
+
+
+def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
+    lesson, iterations, numbers, seen = layout.lesson, layout.spread(), heat.above(1), heat.above()
+    small = replace(styles.LABEL, size=9, shrink=True)
+    if heat.columns < layout.length:
+        starts = Numbers(1, layout.length - heat.columns + 1, whole=True)
+        ask(sheet, sheet.at(4, 4, 1, 4), f"from {lesson.step_name}", "heat_from", 1, starts)
+        sheet.compute("heat_step", numbers, lambda _, c: f"heat_from+{c}", small, "a step of the heat map")
+    else:
+        sheet.fill(numbers, lambda _, c: c + 1, small)
+    caption = f'"p("&watched_state&{literal(f") by {lesson.step_name} and iteration")}'
+    sheet.compute("heat_caption", heat.before().above(2), caption, styles.CAPTION, "the heat map's caption")
+    sheet.label(numbers.through(seen).before(), [lesson.step_name, lesson.observation_name], styles.LABEL)
+    sheet.label(heat.before(), [f"iteration {k}" for k in iterations], styles.LABEL)
+    upright = longest(lesson.symbols) > 1.3 * sheet.width(heat[0, 0])
+    if upright:
+        sheet.heights[seen.top] = min(120, 5.5 * longest(lesson.symbols))
+    sheet.compute(
+        "heat_observation",
+        seen,
+        lambda _, c: pick(layout.steps.observation, f"{numbers[0, c]:r}", spelt="observations"),
+        replace(styles.CENTRED, rotated=upright, shrink=not upright),
+        "an observation",
+    )
+
+    def cell(r: int, c: int) -> str:
+        k = iterations[r]
+        return pick(
+            layout.blocks[k].trellis.posterior, f"{numbers[0, c]:r}", f"{watched:rc}", f"posterior_{k}"
+        )
+
+    style, meaning = (
+        replace(styles.CENTRED, size=9, number="0.00"),
+        "the heat map at iteration {r}, column {c}",
+    )
+    sheet.compute("heat", heat, cell, style, meaning, down=[str(k) for k in iterations])
+    sheet.heat.append((heat, styles.POSTERIOR.colour, 1))
+    sheet.rules.append(Rule([heat], f"{heat[0, 0]}>0.62", styles.Style(colour=styles.WHITE)))
+
+
+def _follow(
+    sheet: Sheet, layout: Layout, part: str, area: Area, followed: list[Course], watched: Area
+) -> list[Series]:
+    givers = [*layout.lesson.states, "START"]
+
+    def name(_: int, c: int) -> str:
+        course = followed[c]
+        giver = "watched_state" if course.column is None else literal(givers[course.column])
+        return f'{literal(f"p({course.outcome}|")}&{giver}&")"'
+
+    def value(k: int, c: int) -> str:
+        row, column = layout.table(k).body[followed[c].row, :], followed[c].column
+        return pick(row, 1, f"{watched:rc}") if column is None else f"{row[0, column]}"
+
+    sheet.compute(
+        f"{part}_course_name", area.above(), name, replace(styles.HEAD, shrink=True), "a parameter's name"
+    )
+    sheet.compute(
+        f"{part}_course", area, value, styles.WORKING.showing(styles.PROBABILITY), "a parameter's course"
+    )
+    colour: Callable[[int, Course], str] = lambda c, course: styles.state_colour(c)  # noqa: E731
+    if followed[0].column is not None:  # the hue of the state that it is given, the shade by its outcome
+        rows = sorted({course.row for course in followed})
+
+        def colour(c: int, course: Course) -> str:
+            hue = styles.MUTED if course.column == layout.n else styles.state_colour(course.column or 0)
+            return styles.tint(hue, 1 - 0.65 * rows.index(course.row) / max(1, len(rows) - 1))
+
+    return [
+        Series(area.above()[0, c], area[:, c], colour(c, course), width=2, dashed=course.column == layout.n)
+        for c, course in enumerate(followed)
+    ]

@@ -1,0 +1,119 @@
+"""The Questions sheet: the lesson plan, with answers that stay hidden until asked for."""
+
+from dataclasses import replace
+
+from xlhmm import limits
+from xlhmm.lesson.model import Question
+from xlhmm.lesson.questions import BASELINE, PARAMETERS, PLACES, Mention, asked, mention, pieces
+from xlhmm.workbook import styles
+from xlhmm.workbook.furniture import ask, new_sheet
+from xlhmm.workbook.grid import Area
+from xlhmm.workbook.layout import QUESTIONS, Layout
+from xlhmm.workbook.phrases import in_digits, literal
+from xlhmm.workbook.plan import YES_NO, Rule, Sheet
+
+_TOPIC = styles.Style(fill=styles.NAVY, colour=styles.WHITE, bold=True, align="left")
+_PROSE = replace(styles.PROSE, border="bottom")
+_CELL = replace(styles.CENTRED, border="bottom", wrap=True)
+
+
+def rows_of(questions: list[Question]) -> list[int]:
+    """Each question's row in the list, which also has a row for each topic."""
+    topics = [
+        sum(bool(earlier.topic) for earlier in questions[: index + 1]) for index in range(len(questions))
+    ]
+    return [index + extra for index, extra in enumerate(topics)]
+
+
+def cells_of(layout: Layout, named: Mention) -> Area:
+    quantity, k, indices = named.quantity, named.iteration, named.indices
+    if quantity in PARAMETERS:
+        area = layout.table(k).parts[quantity]
+    else:
+        block = layout.blocks[k]
+        cells = block.trellis
+        area = {
+            "alpha": cells.alpha,
+            "beta": cells.beta,
+            "posterior": cells.posterior,
+            "total": cells.total,
+            "visits": cells.posterior.below(),
+            "perplexity": block.perplexity,
+            "log_likelihood": block.log_likelihood,
+        }[quantity]
+    if len(indices) == 1:
+        return area[0, indices[0]] if quantity in ("stop", "visits") else area[indices[0], 0]
+    return area[indices[0], indices[1]] if indices else area
+
+
+def questions_sheet(layout: Layout, names: dict[str, Area], tabs: list[str]) -> Sheet:
+    lesson, questions = layout.lesson, asked(layout.lesson)
+    sheet = new_sheet(QUESTIONS, "Questions for the class", lesson.description)
+    rows = rows_of(questions)
+    area = sheet.at(7, 2, rows[-1] + 1, 6)
+    for column, width in enumerate((4, 54, 18, 11, 7, 84)):
+        sheet.set_width(area[:, column], width)
+    ask(sheet, sheet.at(4, 3), "show every answer", "show_answers", "no", YES_NO)
+    sheet.link(sheet.at(4, 4, 1, 2), "choose the scenario", names["scenario"])
+    sheet.label(area.above(), ["", "question", "scenario", "look at", "show", "answer"])
+    for number, (row, question) in enumerate(zip(rows, questions, strict=True), 1):
+        line = area[row, :]
+        if question.topic:
+            sheet.write(line.above(), question.topic, _TOPIC)
+        sheet.write(line[0, 0], number, replace(_CELL, bold=True))
+        sheet.write(line[0, 1], question.ask, _PROSE)
+        sheet.write(line[0, 2], question.scenario or None, _CELL)
+        target = _target(layout, question, names, tabs)
+        if target:
+            text = target.spelt() if target.sheet == tabs[0] else target.sheet
+            sheet.link(line[0, 3], text, target, replace(styles.LINK, border="bottom", shrink=True))
+        else:
+            sheet.write(line[0, 3], None, _CELL)
+        sheet.control(f"show_answer_{number}", line[0, 4], ["no"], YES_NO)
+        formula = f'IF(OR(show_answers="yes",{line[0, 4]}="yes"),{_answer(layout, question)},"")'
+        limits.at_most(
+            limits.EXCEL_FORMULA_CHARACTERS,
+            len(formula),
+            f"characters in answer {number}'s formula",
+            "split it",
+        )
+        sheet.compute(f"answer_{number}", line[0, 5], formula, _PROSE, f"the answer to question {number}")
+        sheet.make_room(line[0, 1], len(question.ask))
+        length = sum(len(piece) if isinstance(piece, str) else 8 for piece in pieces(question.answer, lesson))
+        sheet.make_room(line[0, 5], length)
+    wanted = area[0, 2]
+    sheet.rules.append(
+        Rule([area[:, 2]], f'AND({wanted}<>"",{wanted}<>scenario)', styles.Style(fill=styles.AMBER))
+    )
+    hint = (
+        "An answer's numbers are live: they fit its words once its scenario is chosen (until then, orange)."
+    )
+    sheet.write(sheet.at(4, 7), hint, replace(styles.HINT, size=10))
+    sheet.pages = [sheet.at(1, 2).through(area)]
+    return sheet
+
+
+def _target(layout: Layout, question: Question, names: dict[str, Area], tabs: list[str]) -> Area | None:
+    if not question.cells:
+        return None
+    named = mention(question.cells, layout.lesson, whole=True)
+    tab = named.quantity.replace("_", " ").capitalize()
+    if named.quantity in ("observations", BASELINE):
+        return names[named.quantity]
+    if named.quantity in PLACES:
+        return Area(tab, 1, 2) if tab in tabs else None
+    return cells_of(layout, named)
+
+
+def _answer(layout: Layout, question: Question) -> str:
+    parts = []
+    for piece in pieces(question.answer, layout.lesson):
+        if isinstance(piece, str):
+            parts.append(literal(piece))
+            continue
+        number = "*".join(BASELINE if m.quantity == BASELINE else f"{cells_of(layout, m)}" for m in piece)
+        if any(m.quantity == "log_likelihood" for m in piece):
+            parts.append(f"FIXED({number},3,TRUE)")
+        else:
+            parts.append(in_digits(number if len(piece) == 1 else f"({number})"))
+    return "&".join(parts) or '""'

@@ -1,0 +1,201 @@
+"""The columns of a trellis on a sheet: formulas, heads, and a note on what each means."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from xlhmm.workbook import styles
+from xlhmm.workbook.furniture import headed
+from xlhmm.workbook.grid import Area
+from xlhmm.workbook.layout import Layout
+from xlhmm.workbook.plan import Formula, Sheet
+from xlhmm.workbook.recurrence import BETA_CEILING, Forward, Recurrence
+from xlhmm.workbook.styles import Quantity
+
+_WIDE_NUMBER = "0.00E-000"
+_NOTES = {
+    "unscaled": "{a} before scaling: the row above, carried one step on. Left alone it would shrink "
+    "until the spreadsheet read it as 0.",
+    "divisor": "The {sum} of the row to the left. Dividing by it keeps {a} near 1, and its logarithm "
+    "is kept in the ln p column, so nothing is lost.",
+    "alpha": "The {total} probability of {paths} from START to this state, emitting the observations so "
+    "far. Every such path was somewhere one step ago, so the row above is all that it needs.{scaled}",
+    "beta": "The {total} probability of {paths} from this state to the end, emitting the observations "
+    "still to come. It needs only the row below, so it is filled from the bottom up.{scaled}{capped}",
+    "onward": "The state's emission at this step times its {b}. Every arc into the state shares this "
+    "factor, so it is computed once.",
+    "product": "The {total} probability of {paths} through this state at this step: any way in can be "
+    "joined to any way out.",
+    "total": "The {sum} over the states. Every path is in some state at this step, so the number is the "
+    "same all down a sequence: {likelihood}.",
+    "log_share": "What this row adds to the log-likelihood: ln of its divisor, if it has one, and at the "
+    "end of a sequence ln of the {sum} of {a}{b}. Logarithms add where probabilities would vanish.",
+    "posterior": "{posterior} The column's total counts the visits to the state.",
+    "emitted": "The state's posterior if this step shows this symbol, else 0. The total counts how often "
+    "the state emits the symbol, which the next table turns into a probability.",
+    "arcs": "{arc} The total counts the transition, which the next table turns into a probability. "
+    "A first step has no arc from a state.",
+    "contenders": "μ times the transition into the state already chosen for the next step. The greatest "
+    "of these continues the best path backwards.",
+    "path": "The best path, as state numbers, chosen from the last step back so that it is one whole "
+    "path. Where states tie, the earlier wins and the μν cells turn orange.",
+}
+_SUMMING = {
+    "a": "α",
+    "b": "β",
+    "sum": "sum",
+    "total": "total",
+    "paths": "all paths",
+    "likelihood": "the probability of the data",
+    "posterior": "The probability of this state at this step, given all the data: its share of αβ.",
+    "arc": "The share of all paths that take this arc: α before it × transition × emission × β after it.",
+}
+_MAXIMISING = {
+    "a": "μ",
+    "b": "ν",
+    "sum": "maximum",
+    "total": "greatest",
+    "paths": "any one path",
+    "likelihood": "the probability of the best path",
+    "posterior": "1 if the best path is in this state at this step, else 0: Viterbi trusts that path alone.",
+    "arc": "1 if the best path takes this arc into this step, else 0.",
+}
+
+
+def letters(viterbi: bool) -> tuple[str, str]:
+    return ("μ", "ν") if viterbi else ("α", "β")
+
+
+@dataclass(frozen=True)
+class TrellisColumns:
+    sheet: Sheet
+    layout: Layout
+    viterbi: bool
+    key: str
+    """The regions are known as `alpha_KEY` and so on."""
+    where: str
+    capped: bool = False
+
+    def _each(self, pattern: str) -> list[str]:
+        return [pattern.replace("#", state) for state in self.layout.lesson.states]
+
+    def _group(
+        self,
+        name: str,
+        area: Area | None,
+        formula: Formula,
+        heads: Sequence[str],
+        band: str,
+        quantity: Quantity,
+        rows: Sequence[int] | None = None,
+    ) -> None:
+        if not area:
+            return
+        meaning = f"{{c}} at step {{r}} {self.where}"
+        self.sheet.compute(f"{name}_{self.key}", area, formula, quantity.cell, meaning, rows, across=heads)
+        headed(self.sheet, area, heads, band, quantity)
+        if quantity.number != styles.SHARE and self.layout.length > 40:
+            self.sheet.fit(area, [_WIDE_NUMBER])
+        words = dict(_MAXIMISING if self.viterbi else _SUMMING)
+        words["scaled"] = " It is scaled by the divisors." * self.layout.scaled
+        words["capped"] = (
+            f" Where the state cannot be reached it is held at {BETA_CEILING:.0E}." * self.capped
+        )
+        if self.layout.scaled:
+            words["likelihood"] = f"what the divisors leave of {words['likelihood']}"
+        note = _NOTES[name].format(**words)
+        self.sheet.notes += [
+            (area.above()[0, column], f"{head}: {note}") for column, head in enumerate(heads)
+        ]
+
+    def forward(self, formulas: Forward) -> None:
+        cells, (a, _) = formulas.cells, letters(self.viterbi)
+        faint = replace(styles.ALPHA, colour="6F8F80")
+        self._group(
+            "unscaled", cells.unscaled, formulas.unscaled, self._each(f"{a}′(#)"), "before scaling", faint
+        )
+        self._group("divisor", cells.divisor, formulas.divisor, ["divisor"], "scale", faint)
+        band = "forward, scaled" if self.layout.scaled else "forward"
+        self._group("alpha", cells.alpha, formulas.alpha, self._each(f"{a}(#)"), band, styles.ALPHA)
+
+    def posteriors(self, formulas: Recurrence) -> None:
+        """Everything from α to the posteriors."""
+        cells, layout, (a, b) = formulas.cells, self.layout, letters(self.viterbi)
+        self.forward(formulas)
+        self._group("beta", cells.beta, formulas.beta, self._each(f"{b}(#)"), "backward", styles.BETA)
+        onward, faint = self._each(f"e·{b}(#)"), replace(styles.BETA, colour="8C80A3")
+        self._group(
+            "onward", cells.onward, formulas.onward, onward, f"emission × {b}", faint, layout.later_steps
+        )
+        products = self._each(f"{a}{b}(#)")
+        self._group("product", cells.product, formulas.product, products, "paths through", styles.PRODUCT)
+        total, band = (f"max {a}{b}", "best path") if self.viterbi else (f"Σ {a}{b}", "all paths")
+        self._group("total", cells.total, formulas.total, [total], band, styles.PRODUCT)
+        rows = None if layout.scaled else sorted(layout.lesson.lasts)
+        logs = replace(styles.PRODUCT, number=styles.LOGARITHM)
+        self._group("log_share", cells.log_share, formulas.log_share, ["ln p"], "its log", logs, rows)
+        if self.viterbi:
+            heads = self._each("μ·next(#)")
+            self._group(
+                "contenders", cells.contenders, formulas.contender, heads, "into the path", styles.PRODUCT
+            )
+            self._group(
+                "path", cells.path, formulas.path, ["state no."], "best path", replace(logs, number="0")
+            )
+        heads = self._each("p(#)")
+        self._group(
+            "posterior",
+            cells.posterior,
+            formulas.posterior,
+            heads,
+            "posterior",
+            self._whole(styles.POSTERIOR),
+        )
+
+    def _whole(self, quantity: Quantity) -> Quantity:
+        return replace(quantity, number="[=0]0;[=1]0;0.000") if self.viterbi else quantity
+
+    def counts(self, formulas: Recurrence) -> None:
+        """The state-and-symbol and arc columns, and the row of totals."""
+        cells, lesson = formulas.cells, self.layout.lesson
+        emitted = (
+            [f"p({state},{v})" for state in lesson.states for v in lesson.symbols] if cells.emitted else []
+        )
+        arcs = [f"p({i}→{j})" for j in lesson.states for i in lesson.states] if cells.arcs else []
+        self._group(
+            "emitted",
+            cells.emitted,
+            formulas.emitted,
+            emitted,
+            "state and symbol",
+            self._whole(styles.EMITTED),
+        )
+        self._group(
+            "arcs", cells.arcs, formulas.arc, arcs, "arcs", self._whole(styles.ARCS), self.layout.later_steps
+        )
+        self._total("visits", cells.posterior, self._each("p(#)"), styles.POSTERIOR)
+        self._total("emitted_total", cells.emitted, emitted, styles.EMITTED)
+        self._total("arcs_total", cells.arcs, arcs, styles.ARCS)
+
+    def _total(self, name: str, area: Area | None, heads: Sequence[str], quantity: Quantity) -> None:
+        if area:
+            key, meaning = f"{name}_{self.key}", f"the total of {{c}} {self.where}"
+            self.sheet.compute(
+                key, area.below(), lambda _, c: f"SUM({area[:, c]})", quantity.total, meaning, across=heads
+            )
+
+    def turned(self, formulas: Recurrence) -> None:
+        turned, states = formulas.turned, self.layout.lesson.states
+        if not turned:
+            return
+        self.sheet.write(turned.before().above(1), "The transitions, turned: row = from", styles.CAPTION)
+        self.sheet.label(turned.above(), self._each("→ #"))
+        self.sheet.label(turned.before(), self._each("# →"), styles.LABEL)
+        self.sheet.compute(
+            f"turned_{self.key}",
+            turned,
+            lambda i, j: f"{formulas.table.transition[j, i]}",
+            styles.PARAMETER,
+            f"p({{c}}|{{r}}), turned, {self.where}",
+            down=states,
+            across=states,
+        )
