@@ -31,19 +31,11 @@ def _lesson_options(command: _Command) -> _Command:
     for option in reversed(
         (
             click.option("--scenario", metavar="NAME", help="Start from this scenario's tables."),
-            click.option(
-                "--observations", metavar="FILE", help="Take the data from text, CSV, TSV, .xlsx or FASTA."
-            ),
-            click.option(
-                "--iterations", type=int, metavar="N", help="Reestimations after the first trellis."
-            ),
-            click.option(
-                "--algorithm", metavar="forward-backward|viterbi", help="Sum over paths, or take the best."
-            ),
+            click.option("--observations", metavar="FILE", help="Take the data from text, CSV, TSV, .xlsx or FASTA."),
+            click.option("--iterations", type=int, metavar="N", help="Reestimations after the first trellis."),
+            click.option("--algorithm", metavar="forward-backward|viterbi", help="Sum over paths, or take the best."),
             click.option("--seed", type=int, metavar="N", help="Draw fresh observations from the model."),
-            click.option(
-                "--column", metavar="NAME|N", help="The column of FILE that holds the observations."
-            ),
+            click.option("--column", metavar="NAME|N", help="The column of FILE that holds the observations."),
             click.option("--split", metavar="lines|blank|none", help="What starts a new sequence in FILE."),
             click.option("--encoding", metavar="NAME", help="The code page of FILE, such as cp1251."),
         )
@@ -53,9 +45,7 @@ def _lesson_options(command: _Command) -> _Command:
 
 
 _as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-_force = click.option(
-    "--force", is_flag=True, help="Replace a file that is not an untouched output of xlhmm."
-)
+_force = click.option("--force", is_flag=True, help="Replace a file that is not an untouched output of xlhmm.")
 
 
 def _print_json(value: object) -> None:
@@ -93,9 +83,7 @@ def build(lesson: str, output: str | None, **options: Any) -> None:
     click.echo(xlhmm.build(lesson, output, progress=_bar, **options))
 
 
-@commands.command(
-    epilog=_examples("trace --iterations 0", "trace urns --csv", "trace output/icecream.xlsx --json")
-)
+@commands.command(epilog=_examples("trace --iterations 0", "trace urns --csv", "trace output/icecream.xlsx --json"))
 @click.argument("lesson", default="icecream")
 @_as_json
 @click.option("--csv", "as_csv", is_flag=True, help="Print a row for each iteration and step.")
@@ -112,9 +100,7 @@ def trace(lesson: str, as_json: bool, as_csv: bool, **options: Any) -> None:
 
 
 @commands.command(
-    epilog=_examples(
-        "verify output/icecream.xlsx", "verify output/icecream.xlsx --engine formualizer --trials 5"
-    )
+    epilog=_examples("verify output/icecream.xlsx", "verify output/icecream.xlsx --engine formualizer --trials 5")
 )
 @click.argument("workbook")
 @click.option(
@@ -147,14 +133,10 @@ def list_templates() -> None:
 
 
 @commands.command(
-    epilog=_examples(
-        "new mine.toml", "new dice.toml --from casino", "new tuned.toml --from output/icecream.xlsx"
-    )
+    epilog=_examples("new mine.toml", "new dice.toml --from casino", "new tuned.toml --from output/icecream.xlsx")
 )
 @click.argument("file")
-@click.option(
-    "--from", "template", default="icecream", show_default=True, metavar="LESSON", help="What to start from."
-)
+@click.option("--from", "template", default="icecream", show_default=True, metavar="LESSON", help="What to start from.")
 def new(file: str, template: str) -> None:
     """Start a lesson file of your own."""
     click.echo(xlhmm.new(file, template))
@@ -196,9 +178,7 @@ def check(lesson: str, answers: tuple[str, ...], as_json: bool, **options: Any) 
         "tag --train train.txt --test test.txt --report report.xlsx --sentence 3",
     )
 )
-@click.option(
-    "--train", required=True, metavar="CORPUS", help="Tagged text: word/TAG lines, CoNLL-U or two columns."
-)
+@click.option("--train", required=True, metavar="CORPUS", help="Tagged text: word/TAG lines, CoNLL-U or two columns.")
 @click.option("--test", required=True, metavar="CORPUS", help="Tagged text to score against.")
 @click.option(
     "--order",
@@ -212,9 +192,7 @@ def check(lesson: str, answers: tuple[str, ...], as_json: bool, **options: Any) 
 @click.option("--report", metavar="FILE", help="Write a workbook of accuracy, confusions and errors.")
 @click.option("--sentence", metavar="N|TEXT", help="Write a live workbook for test sentence N, or for TEXT.")
 @click.option("--workbook", metavar="FILE", help="Where --sentence writes.  [default: output/sentence.xlsx]")
-@click.option(
-    "--format", "form", type=click.Choice(["slashes", "conllu", "columns"]), help="[default: detected]"
-)
+@click.option("--format", "form", type=click.Choice(["slashes", "conllu", "columns"]), help="[default: detected]")
 @click.option("--xpos", is_flag=True, help="Take CoNLL-U's fifth column as the tag, not its fourth.")
 @click.option("--encoding", metavar="NAME", help="The corpora's code page, if they are not Unicode.")
 @_force

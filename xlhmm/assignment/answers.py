@@ -22,9 +22,7 @@ from xlhmm.messages import InputError, counted, listed, quoted
 
 TRELLIS = ("alpha", "beta", "posterior")
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "spaces", " ": "spaces"}
-_SECTION = re.compile(
-    r"\W*(?:after\s+)?(?:iteration|iter|table|trellis)\W*([0-9]{1,4})(?![0-9])", re.IGNORECASE
-)
+_SECTION = re.compile(r"\W*(?:after\s+)?(?:iteration|iter|table|trellis)\W*([0-9]{1,4})(?![0-9])", re.IGNORECASE)
 _ABSENT = ("", "-", "–", "na", "n/a", "#n/a", "none", "null")
 
 
@@ -55,9 +53,7 @@ def _split(line: str, separator: str) -> list[str]:
         return re.split(r"\s{2,}" if separator == "  " else r"\s+", joined)
     try:
         cells = next(
-            csv.reader(
-                [line.strip("| ") if separator == "|" else line], delimiter=separator, skipinitialspace=True
-            )
+            csv.reader([line.strip("| ") if separator == "|" else line], delimiter=separator, skipinitialspace=True)
         )
     except (csv.Error, StopIteration):
         return []
@@ -164,9 +160,7 @@ class _Reader:
         table = int(before[-1][:4]) if before else 1 if self.section is None else self.section
         for match, end in zip(found, [*(match.start() for match in found[1:]), len(line)], strict=True):
             rest = line[match.end() : end].strip("\"'=:,;| \t")
-            separator = next(
-                (mark for mark in "\t;" if mark in rest), "," if "." in rest and "," in rest else " "
-            )
+            separator = next((mark for mark in "\t;" if mark in rest), "," if "." in rest and "," in rest else " ")
             texts = _split(rest, separator) if is_dots(match[3]) else [rest]
             if is_dots(match[3]) and not self.givens:
                 raise InputError(f"{match[0]} has no headings such as p(…|{self.lesson.states[0]}) above it")

@@ -98,7 +98,7 @@ def _passes(bug: Bug, table: Table, evidence: Floats, viterbi: bool) -> tuple[Fl
     add, behind, expected = parts(bug.backward)
 
     def arcs(t: int) -> Floats:
-        return behind + (evidence[t - 1][:, None] if bug.own_emission else expected[t])
+        return np.asarray(behind + (evidence[t - 1][:, None] if bug.own_emission else expected[t]))
 
     last = ending + evidence[-1] if bug.own_emission == "every" else ending
     beta = backward(Lattice(steps, start, arcs, last), add, [0.0] * steps)
@@ -109,9 +109,7 @@ def _iteration(bug: Bug, table: Table, lesson: Lesson) -> Outcome:
     n, evidence = len(lesson.states), log(table.evidence(lesson.observed))
     alphas, betas, totals = [], [], []
     start, leaving = np.zeros(n), np.zeros(table.leaving.shape)
-    transition = log(
-        table.transition.T if bug.forward.transposed and bug.backward.transposed else table.transition
-    )
+    transition = log(table.transition.T if bug.forward.transposed and bug.backward.transposed else table.transition)
     for span in lesson.spans:
         emitted = evidence[span.start : span.stop]
         alpha, beta, ending = _passes(bug, table, emitted, lesson.viterbi)

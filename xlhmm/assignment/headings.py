@@ -19,9 +19,7 @@ _KEYS = {
     "observation": "observations?|obs|observed|symbol|word|o|x",
 }
 _LOG = r"(?P<log>-?\s*(?:log_?10|log_?2|log|ln))"
-_NOISE = re.compile(
-    r"(?<![^\W_])(scaled|hat|norm|normali[sz]ed)(?![^\W_])|_[ti](?=[(\[])|\[[ti]\]|\\", re.IGNORECASE
-)
+_NOISE = re.compile(r"(?<![^\W_])(scaled|hat|norm|normali[sz]ed)(?![^\W_])|_[ti](?=[(\[])|\[[ti]\]|\\", re.IGNORECASE)
 _PARAMETER = re.compile(r"(p|transition|emission)\s*[(\[]\s*(.+?)\s*\|\s*([^|]+?)\s*[)\]]", re.IGNORECASE)
 _DOTS = ("…", "...")
 
@@ -62,9 +60,7 @@ def _quantity(text: str, lesson: Lesson) -> tuple[str, str] | None:
         name = f"(?:{spellings})"
         if re.fullmatch(name, text, re.IGNORECASE):
             return quantity, ""
-        bracketed = re.fullmatch(
-            name + r"[\s_]*[(\[{]\s*(?:-?→|->)?\s*([^()\[\]]+?)\s*[)\]}]", text, re.IGNORECASE
-        )
+        bracketed = re.fullmatch(name + r"[\s_]*[(\[{]\s*(?:-?→|->)?\s*([^()\[\]]+?)\s*[)\]}]", text, re.IGNORECASE)
         if bracketed and bracketed[1].strip("'\"").casefold() in known:
             return quantity, bracketed[1].strip("'\"")
         if bracketed and not re.search("[,|→>]", bracketed[1]):  # those are arcs and the like
@@ -119,9 +115,7 @@ def read_parameter(kind: str, outcome: str, given: str, lesson: Lesson) -> tuple
         outcome in states and kind != "emission",
     )
     if is_symbol and is_state:
-        raise InputError(
-            f"{quoted(outcome)} is both a symbol and a state; write emission(…|…) or transition(…|…)"
-        )
+        raise InputError(f"{quoted(outcome)} is both a symbol and a state; write emission(…|…) or transition(…|…)")
     if is_symbol or is_state:
         return (
             ("emission", lesson.symbols.index(outcome), column)

@@ -13,10 +13,10 @@ from xlhmm.lesson.model import Floats, Sentence
 RARE = 10
 """Words seen up to this often stand in for the novel ones."""
 SUFFIX = 5
-SUFFIX_PRIOR = 6.0
+SUFFIX_PRIOR = 4.0
 """How many words with a suffix it takes to outweigh the next shorter one."""
 CASE_PRIOR = 1.0
-GUESS_PRIOR = 0.5
+GUESS_PRIOR = 0.2
 """What the guess from a word's form weighs, against the times that the word was seen."""
 BEAM = 1e-3
 """Tags this much less likely than a word's best are dropped."""
@@ -27,9 +27,7 @@ def _kind(character: str) -> str:
     category = unicodedata.category(character)
     if category[0] in "LM":
         return "X" if category in ("Lu", "Lt") else "x"
-    return (
-        "9" if category[0] == "N" else "$" if category == "Sc" else character if character in "-@/" else "."
-    )
+    return "9" if category[0] == "N" else "$" if category == "Sc" else character if character in "-@/" else "."
 
 
 def word_class(word: str) -> str:
@@ -74,7 +72,8 @@ class Lexicon:
         chances = prior * weight
         for index, count in counts.items():
             chances[index] += count
-        return chances / (weight + sum(counts.values()))
+        chances /= weight + sum(counts.values())
+        return chances
 
     def _guess(self, word: str) -> Floats:
         guess = self._rare
@@ -95,6 +94,5 @@ class Lexicon:
         if sightings:  # the word in another case is a witness, but however common, only one
             others = {index: count / sightings**0.75 for index, count in others.items()}
         chances = self._updated(self._updated(self._guess(word), CASE_PRIOR, others), GUESS_PRIOR, own)
-        return np.where(
-            chances >= BEAM * chances.max(), chances * (sum(own.values()) or 0.5) / self.tag_counts, 0
-        )
+        kept = chances * (chances >= BEAM * chances.max())
+        return np.asarray(kept * (sum(own.values()) or 0.5) / self.tag_counts)

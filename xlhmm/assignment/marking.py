@@ -53,9 +53,7 @@ def place_steps(numbers: Sequence[Answer], lesson: Lesson) -> list[tuple[str, li
         for index, answer in enumerate(in_trellis):
             span = spans[sequences[index]] if sequences else range(length)
             if answer.row - base >= len(span):
-                raise InputError(
-                    f"line {answer.line}: there is no step {answer.row}; the lesson has {len(span)}"
-                )
+                raise InputError(f"line {answer.line}: there is no step {answer.row}; the lesson has {len(span)}")
             if answer.row >= base:
                 placed.append(replace(answer, row=span[answer.row - base]))
         words = f"steps from {base}" + " in each sequence" * bool(sequences) + ", passing over step 0" * both
@@ -110,9 +108,7 @@ class Marker:
     def _logs(self, outcomes: Sequence[Outcome], scaling: str, normaliser: int, count: int) -> Floats:
         logs, start = np.zeros(count), 0
         tables = [self.lesson.table, *(outcome.next_table for outcome in outcomes)]
-        for (k, quantity), run in groupby(
-            self.answers[:count], lambda answer: (answer.iteration, answer.quantity)
-        ):
+        for (k, quantity), run in groupby(self.answers[:count], lambda answer: (answer.iteration, answer.quantity)):
             if quantity == "posterior":
                 source = outcomes[k].log_posteriors[normaliser]
             elif quantity in TRELLIS:
@@ -132,17 +128,11 @@ class Marker:
             values, rounding, best = self.values[members], self.rounding[members], -1
             for form in forms(self.declared.get(kind, ""), values):
                 wanted = form.of(logs[members])
-                slack = (
-                    _ARITHMETIC * abs(wanted) if form.per_nat is None else _ARITHMETIC + 1e-9 * abs(wanted)
-                )
+                slack = _ARITHMETIC * abs(wanted) if form.per_nat is None else _ARITHMETIC + 1e-9 * abs(wanted)
                 with np.errstate(invalid="ignore"):
-                    close = (abs(values - wanted) <= rounding + slack) & np.isfinite(wanted) | (
-                        values == wanted
-                    )
+                    close = (abs(values - wanted) <= rounding + slack) & np.isfinite(wanted) | (values == wanted)
                 if form.per_nat is None:  # a 0 for 1e-400 is underflow, and not right
-                    close &= ~(
-                        (values == 0) & (wanted == 0) & np.isfinite(logs[members]) & (rounding < 1e-290)
-                    )
+                    close &= ~((values == 0) & (wanted == 0) & np.isfinite(logs[members]) & (rounding < 1e-290))
                 else:  # programs stand some huge number in for log 0
                     close |= np.isinf(wanted) & (values * np.sign(wanted) > 690)
                 if close.sum() > best + (best >= 0) * len(members) // 2:
@@ -165,9 +155,7 @@ class Marker:
             for scaling in scalings
             for normaliser in range(len(outcomes[0].log_posteriors))
         )
-        return max(
-            markings, key=lambda marking: int((marking.agrees & marking.telling).sum()) + marking.agrees.all()
-        )
+        return max(markings, key=lambda marking: int((marking.agrees & marking.telling).sum()) + marking.agrees.all())
 
     def diagnose(self, wrong: Answer) -> tuple[str, Marking] | None:
         """A bug that gives every number up to the end of the first wrong trellis or table."""

@@ -91,9 +91,7 @@ def _summary(tags: Sequence[str], parts: dict[str, Area]) -> tuple[Sheet, Area]:
     sheet.label(recall.above(), ["recall"])
     sheet.label(precision.before(), ["precision"], styles.LABEL)
     rough = replace(styles.LABEL, number="0%")
-    sheet.compute(
-        "recall", recall, lambda r, _: _share(matrix[r, r], f"SUM({matrix[r, :]})"), rough, "a recall"
-    )
+    sheet.compute("recall", recall, lambda r, _: _share(matrix[r, r], f"SUM({matrix[r, :]})"), rough, "a recall")
     sheet.compute(
         "precision",
         precision,
@@ -129,9 +127,7 @@ def _errors(
     tags: list[str],
     matrix: Area,
 ) -> Sheet:
-    sheet = new_sheet(
-        "Errors", "The commonest errors", "The word in [brackets] is the one that was mistagged.", 100
-    )
+    sheet = new_sheet("Errors", "The commonest errors", "The word in [brackets] is the one that was mistagged.", 100)
     area = sheet.at(5, 2, max(1, len(commonest)), 4 + _EXAMPLES)
     sheet.label(area.above(), ["right", "tagged", "words", "of all errors", *["example"] * _EXAMPLES])
     sheet.set_width(area[:, 4:], 56)
@@ -152,9 +148,6 @@ def _errors(
         styles.CENTRED.showing("0.0%"),
         "a share",
     )
-    shown = [
-        [*sorted(examples[pair].values(), key=lambda text: len(text) > 60), *[""] * _EXAMPLES]
-        for pair in pairs
-    ]
+    shown = [[*sorted(examples[pair].values(), key=lambda text: len(text) > 60), *[""] * _EXAMPLES] for pair in pairs]
     sheet.fill(area[:, 4:], lambda r, c: shown[r][c], replace(styles.TEXT, shrink=True))
     return sheet

@@ -22,7 +22,7 @@ def sentence_lesson(tagger: Tagger, words: Words, known: Words = ()) -> Lesson:
     symbols = list(dict.fromkeys(words))
     emission = np.array([tagger.emission(word) for word in symbols]).T
     emission /= max(1, emission.sum(axis=1).max())  # the same factor on every path
-    (used,) = emission.any(axis=1).nonzero()
+    used = np.flatnonzero(emission.sum(axis=1))
     names = [_spare(tagger.tags[index], [STOP]) for index in used]
     other_word, other_tag = _spare("(other)", symbols), _spare("(other)", names)
     some_left_out = len(used) < len(tagger.tags)

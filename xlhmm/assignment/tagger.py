@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from xlhmm.assignment.lexicon import Lexicon
 from xlhmm.lesson.model import Floats, Integers, Sentence
 from xlhmm.reference.lattice import MAX, SUM, Lattice, as_good, backward, best_path, forward, log
 
-NEW_TAG_WEIGHT = 4.0
+NEW_TAG_WEIGHT = 8.0
 """Witten-Bell interpolation: a history leans on the shorter one by this much for each tag seen after it."""
 SUPERVISED_SHARE = 0.5
 """Of each distribution, the part that training on untagged text leaves as it was counted."""
@@ -49,18 +50,11 @@ class Tagger:
         tags = [self._boundary] * (self.order - 1) + [tags for tags, _ in options] + [self._boundary]
         indices: list[tuple[Integers, ...]]
         if self.order == 2:
-            indices = [(a[:, None], b) for a, b in zip(tags, tags[1:], strict=False)]
+            indices = [(a[:, None], b) for a, b in pairwise(tags)]
         else:
-            indices = [
-                (a[:, None, None], b[:, None], c) for a, b, c in zip(tags, tags[1:], tags[2:], strict=False)
-            ]
-        arcs = [
-            self._log_transition[index] + emitted
-            for index, (_, emitted) in zip(indices, options, strict=False)
-        ]
-        return Lattice(
-            len(words), arcs[0][0], arcs.__getitem__, self._log_transition[indices[-1]][..., 0]
-        ), indices
+            indices = [(a[:, None, None], b[:, None], c) for a, b, c in zip(tags, tags[1:], tags[2:], strict=False)]
+        arcs = [self._log_transition[index] + emitted for index, (_, emitted) in zip(indices, options, strict=False)]
+        return Lattice(len(words), arcs[0][0], arcs.__getitem__, self._log_transition[indices[-1]][..., 0]), indices
 
     def viterbi(self, words: Words) -> list[str]:
         lattice, indices = self._lattice(words)
@@ -78,11 +72,7 @@ class Tagger:
             nodes = np.exp(alpha[t] + beta[t] - total)
             posterior[t, index[-1]] = nodes if self.order == 2 else nodes.sum(axis=0)
             if transitions is not None:
-                arcs = (
-                    np.exp(alpha[t - 1][..., None] + lattice.arcs(t) + beta[t] - divisors[t] - total)
-                    if t
-                    else nodes
-                )
+                arcs = np.exp(alpha[t - 1][..., None] + lattice.arcs(t) + beta[t] - divisors[t] - total) if t else nodes
                 transitions[index] += arcs
         if transitions is not None:
             transitions[indices[-1]] += nodes[..., None]
@@ -96,9 +86,7 @@ def train(corpus: Sequence[Sentence], order: int) -> tuple[Tagger, Lexicon]:
     tags = tuple(sorted({tag for sentence in corpus for _, tag in sentence}))
     limits.at_most(limits.TAGS, len(tags), "different tags", "check that words and tags are not swapped")
     number, n = {tag: index for index, tag in enumerate(tags)}, len(tags)
-    stream = [
-        index for sentence in corpus for index in [n] * (order - 1) + [number[tag] for _, tag in sentence]
-    ]
+    stream = [index for sentence in corpus for index in [n] * (order - 1) + [number[tag] for _, tag in sentence]]
     counts = np.zeros((n + 1,) * order)
     np.add.at(counts, tuple(np.roll(stream, -shift) for shift in range(order)), 1)
     counts[..., n, n] = 0  # padding that runs from one sentence into the next
@@ -120,9 +108,7 @@ def train_on_raw(tagger: Tagger, lexicon: Lexicon, raw: Sequence[Words]) -> Iter
     Every distribution is a mixture of the counted one, which is fixed, and one that is learnt. That
     keeps possible whatever the untagged text lacks, and it is still EM, so perplexity never rises.
     """
-    vocabulary = {
-        word: index for index, word in enumerate(dict.fromkeys(word for words in raw for word in words))
-    }
+    vocabulary = {word: index for index, word in enumerate(dict.fromkeys(word for words in raw for word in words))}
     counted = np.array([tagger.emission(word) for word in vocabulary]).T
     # One factor on every word changes no tagging, and makes each tag's emissions total 1 at most.
     rest = sum(
@@ -134,10 +120,7 @@ def train_on_raw(tagger: Tagger, lexicon: Lexicon, raw: Sequence[Words]) -> Iter
     learnt, others = fixed, np.ones(len(counted))
     events = sum(len(words) + 1 for words in raw)
     while True:
-        mixed = [
-            SUPERVISED_SHARE * old + (1 - SUPERVISED_SHARE) * new
-            for old, new in zip(fixed, learnt, strict=True)
-        ]
+        mixed = [SUPERVISED_SHARE * old + (1 - SUPERVISED_SHARE) * new for old, new in zip(fixed, learnt, strict=True)]
 
         def emission(word: str, table: Floats = mixed[1], share: Floats = others) -> Floats:
             return table[:, vocabulary[word]] if word in vocabulary else share * scale * tagger.emission(word)
@@ -157,4 +140,4 @@ def _learnt(counts: Floats, before: Floats, mixed: Floats) -> Floats:
     """Relative frequencies of the part of the counts that the learnt distribution accounts for."""
     credited = counts * np.divide(before, mixed, out=np.zeros(mixed.shape), where=mixed > 0)
     totals = credited.sum(axis=-1, keepdims=True)
-    return np.divide(credited, totals, out=before.copy(), where=totals > 0)
+    return np.asarray(np.divide(credited, totals, out=before.copy(), where=totals > 0))

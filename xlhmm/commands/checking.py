@@ -51,7 +51,9 @@ class Report:
         if not self.first:
             return f"{self.file}: OK, {counted(self.compared, 'number')} right"
         bug = f": {self.diagnosis}" if self.diagnosis else ""
-        return f"{self.file}: WRONG, {self.wrong:,} of {self.compared:,}, first {self.first.name} ({self.first.cell}){bug}"
+        return (
+            f"{self.file}: WRONG, {self.wrong:,} of {self.compared:,}, first {self.first.name} ({self.first.cell}){bug}"
+        )
 
     def as_text(self) -> str:
         lines = [self.as_line(), f"  read as      {self.read_as}"]
@@ -73,9 +75,7 @@ def check(lesson: LessonLike, answers: PathLike, **options: Unpack[Options]) -> 
     with reading(answers):
         found = read_answers(Path(answers), loaded)
         readings = [
-            (words, Marker(placed, found, loaded))
-            for words, placed in place_steps(found.numbers, loaded)
-            if placed
+            (words, Marker(placed, found, loaded)) for words, placed in place_steps(found.numbers, loaded) if placed
         ]
         if not readings:
             raise InputError("holds no number to compare")
@@ -94,16 +94,12 @@ def check(lesson: LessonLike, answers: PathLike, **options: Unpack[Options]) -> 
         remarks.append(f"{counted(rough, 'number')} printed as 0 showed nothing")
     wrong = int((~marking.agrees).sum())
     compared = len(marking.answers) - rough
-    return Report(
-        str(answers), "; ".join(filter(None, remarks)), compared, wrong, _mistake(marking, loaded), diagnosis
-    )
+    return Report(str(answers), "; ".join(filter(None, remarks)), compared, wrong, _mistake(marking, loaded), diagnosis)
 
 
 def _forms(marking: Marking) -> list[str]:
     names = {form.name for form in marking.forms.values()}
-    said = (
-        list(names) if len(names) == 1 else [f"{kind} as {form.name}" for kind, form in marking.forms.items()]
-    )
+    said = list(names) if len(names) == 1 else [f"{kind} as {form.name}" for kind, form in marking.forms.items()]
     return said + [marking.scaling] * bool(marking.forms.keys() & {"alpha", "beta"})
 
 
@@ -119,6 +115,4 @@ def _mistake(marking: Marking, lesson: Lesson) -> Mistake | None:
         name = "p({}|{}) in table {}".format(*outcome_and_condition(answer, lesson), k)
     cell, arithmetic = explain(answer, lesson)
     right = f"{marking.right[marking.first_wrong]:.9g}"
-    return Mistake(
-        answer.quantity, k, step, state, cell, name, answer.line, answer.number.text, right, arithmetic
-    )
+    return Mistake(answer.quantity, k, step, state, cell, name, answer.line, answer.number.text, right, arithmetic)

@@ -1,5 +1,6 @@
 """From a LESSON argument and the lesson options to a `Lesson` that can be computed."""
 
+import zipfile
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -72,9 +73,7 @@ def load_lesson(source: LessonLike = DEFAULT, **options: Unpack[Options]) -> Les
         raise InputError(f"--{stray} says how to read --observations, which was not given")
     with reading(label):
         if not lesson.sequences:
-            raise InputError(
-                'there are no observations; write observations = "…" or give --observations FILE'
-            )
+            raise InputError('there are no observations; write observations = "…" or give --observations FILE')
         check_possible(lesson)
     if (seed := options.get("seed")) is not None:
         lesson = draw(lesson, seed)
@@ -97,9 +96,7 @@ def _from_workbook(content: bytes, name: str) -> Lesson:
 
     inputs = Inputs.of(content)
     lesson = inputs.lesson()
-    table = _normalised(
-        lesson.table, lesson, lambda part: f"{part}_0 ({inputs.book.names[f'{part}_0'].spelt()})"
-    )
+    table = _normalised(lesson.table, lesson, lambda part: f"{part}_0 ({inputs.book.names[f'{part}_0'].spelt()})")
     scenarios = dict(lesson.scenarios)
     for key, scenario in lesson.scenarios.items():
         try:
@@ -128,20 +125,32 @@ def _with_settings(lesson: Lesson, options: Options) -> Lesson:
     if (iterations := options.get("iterations")) is not None:
         lesson = replace(lesson, iterations=values.as_whole(iterations, "--iterations", 0, limits.ITERATIONS))
     if (algorithm := options.get("algorithm")) is not None:
-        lesson = replace(
-            lesson, algorithm=values.as_choice(algorithm, "--algorithm", "algorithm", ALGORITHMS)
-        )
+        lesson = replace(lesson, algorithm=values.as_choice(algorithm, "--algorithm", "algorithm", ALGORITHMS))
     return lesson
+
+
+def _observed_in_our_workbook(path: Path, lesson: Lesson) -> tuple[tuple[int, ...], ...]:
+    """Empty for any other file."""
+    with reading(path):
+        if not (path.is_file() and zipfile.is_zipfile(path)):
+            return ()
+        from xlhmm.workbook.inputs import Inputs
+        from xlhmm.workbook.source import NotOurs
+
+        try:
+            return Inputs.of(read_bytes(path, limits.WORKBOOK_BYTES)).sequences(lesson.symbols)
+        except NotOurs:
+            return ()
 
 
 def _with_data(lesson: Lesson, path: Path, options: Options) -> Lesson:
     if split := options.get("split"):
         values.as_choice(split, "--split", "way", SPLITS)
-    sequences = read_observations(path, lesson, options.get("column"), split, options.get("encoding"))
+    sequences = _observed_in_our_workbook(path, lesson) or read_observations(
+        path, lesson, options.get("column"), split, options.get("encoding")
+    )
     if sequences == lesson.sequences or not lesson.sequences:
         return replace(lesson, sequences=sequences)
     if lesson.known_states or lesson.questions:
-        notice(
-            "the lesson's questions and known states are about its own observations, so they are left out."
-        )
+        notice("the lesson's questions and known states are about its own observations, so they are left out.")
     return replace(lesson, sequences=sequences, known_states=(), questions=())

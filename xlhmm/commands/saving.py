@@ -16,9 +16,7 @@ def check_writable(path: Path, force: bool) -> None:
             raise InputError(f"{path}: is a folder; name a file, such as {path / 'lesson.xlsx'}")
         locks = (path.with_name(f"~${path.name}"), path.with_name(f".~lock.{path.name}#"))
         if not force and path.exists() and (lock := next((lock for lock in locks if lock.exists()), None)):
-            raise InputError(
-                f"{path}: is open in a spreadsheet program (see {lock.name}); close it, or use --force"
-            )
+            raise InputError(f"{path}: is open in a spreadsheet program (see {lock.name}); close it, or use --force")
         if not force and path.exists() and not (path.is_file() and is_sealed(path)):
             raise InputError(
                 f"{path}: exists, and either xlhmm did not write it or it has been saved since; "

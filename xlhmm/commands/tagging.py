@@ -32,10 +32,7 @@ class Tagged:
     written: tuple[Path, ...] = ()
 
     def as_dict(self) -> dict[str, Any]:
-        rounds = [
-            {"iteration": k, "perplexity": p} | asdict(scores)
-            for k, (p, scores) in enumerate(self.iterations)
-        ]
+        rounds = [{"iteration": k, "perplexity": p} | asdict(scores) for k, (p, scores) in enumerate(self.iterations)]
         return {
             "tokens": self.tokens,
             **asdict(self.scores),
@@ -50,13 +47,10 @@ class Tagged:
     def as_text(self) -> str:
         lines = [
             f"{self.tokens:,} test words, {self.novel_tokens:,} of them novel",
-            f"{'':22}      all    known    novel"
-            + "  perplexity of the untagged text" * bool(self.iterations),
+            f"{'':22}      all    known    novel" + "  perplexity of the untagged text" * bool(self.iterations),
             f"{'most frequent tag':22}{self.baseline}",
         ]
-        lines += [
-            f"{f'iteration {k}':22}{scores}  {p:10.2f}" for k, (p, scores) in enumerate(self.iterations)
-        ]
+        lines += [f"{f'iteration {k}':22}{scores}  {p:10.2f}" for k, (p, scores) in enumerate(self.iterations)]
         lines.append(f"{self.method:22}{self.scores}")
         lines += [" ".join(f"{word}/{tag}" for word, tag in self.sentence)] * bool(self.sentence)
         return "\n".join([*lines, *(f"wrote {path}" for path in self.written)])
@@ -146,9 +140,7 @@ def _check_tags(testing: Sequence[Sentence], tags: Sequence[str], source: PathLi
     with reading(source):
         limits.at_most(limits.TAGS, len(used), "different tags", "check that words and tags are not swapped")
     if strangers := sorted(used - set(tags)):
-        notice(
-            f"{source} has tags that never occur in training, and so count as errors: {listed(strangers)}."
-        )
+        notice(f"{source} has tags that never occur in training, and so count as errors: {listed(strangers)}.")
 
 
 def _write_sentence(
@@ -171,9 +163,7 @@ def _write_sentence(
     return tuple(zip(words, tagger.viterbi(words), strict=True))
 
 
-def _write_report(
-    testing: Sequence[Sentence], tags: Tagging, known: Container[str], path: Path, force: bool
-) -> None:
+def _write_report(testing: Sequence[Sentence], tags: Tagging, known: Container[str], path: Path, force: bool) -> None:
     from xlhmm.assignment.report import report_plan
     from xlhmm.commands.saving import check_writable
     from xlhmm.workbook.package import package

@@ -36,9 +36,7 @@ class Trace:
     def paths(self) -> dict[str, list[str]]:
         """The best path and the likeliest states, under table 0."""
         lesson = self.lesson
-        best, summed = (
-            run_trellis(lesson.table, lesson.observed, lesson.spans, flag) for flag in (True, False)
-        )
+        best, summed = (run_trellis(lesson.table, lesson.observed, lesson.spans, flag) for flag in (True, False))
         found = {"viterbi_path": best.posterior.argmax(axis=1), "posterior_path": likeliest_states(summed)}
         return {name: [lesson.states[state] for state in path] for name, path in found.items()}
 
@@ -71,9 +69,7 @@ class Trace:
     def as_csv(self) -> str:
         stream = io.StringIO()
         writer = csv.writer(stream, lineterminator="\n")
-        heads = [
-            f"{name}({state})" for name in ("alpha", "beta", "posterior") for state in self.lesson.states
-        ]
+        heads = [f"{name}({state})" for name in ("alpha", "beta", "posterior") for state in self.lesson.states]
         writer.writerow(["iteration", "step", "observation", *heads])
         words = [_inert(word) for word in self.lesson.words]
         for k, trellis in enumerate(self.trellises):
@@ -97,17 +93,13 @@ class Trace:
                 if lesson.smoothing and math.isfinite(score := objective(trellis, lesson)):
                     facts += f", objective {score:.6f}"
                 sections.append(f"Trellis {k}: {facts}\n{_aligned([heads, *rows])}")
-        sections.append(
-            "\n".join(f"{name} under table 0: {' '.join(path)}" for name, path in self.paths().items())
-        )
+        sections.append("\n".join(f"{name} under table 0: {' '.join(path)}" for name, path in self.paths().items()))
         return "\n\n".join(sections) + "\n"
 
     def _table_text(self, table: Table) -> str:
         lesson = self.lesson
         rows: list[Sequence[object]] = [["", *(f"p(…|{state})" for state in (*lesson.states, "START"))]]
-        rows += [
-            [f"p({symbol}|…)", *row] for symbol, row in zip(lesson.symbols, table.emission.T, strict=True)
-        ]
+        rows += [[f"p({symbol}|…)", *row] for symbol, row in zip(lesson.symbols, table.emission.T, strict=True)]
         for j, row in enumerate(table.leaving.T):
             rows.append([f"p({(*lesson.states, 'STOP')[j]}|…)", *row, *table.start[j : j + 1]])
         return _aligned(rows)

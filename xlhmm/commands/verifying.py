@@ -12,9 +12,7 @@ from xlhmm.verification.trials import random_inputs
 from xlhmm.workbook.inputs import Inputs
 
 
-def verify(
-    workbook: PathLike, *, engine: str = "formulas", trials: int = 2, progress: Progress = silent
-) -> Verdict:
+def verify(workbook: PathLike, *, engine: str = "formulas", trials: int = 2, progress: Progress = silent) -> Verdict:
     """Evaluate the formulas on the workbook's own inputs, then on `trials` random sets."""
     if trials < 0:
         raise InputError(f"--trials is {trials}; it must be 0 or more")

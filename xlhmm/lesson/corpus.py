@@ -122,9 +122,7 @@ def _conllu(line: str, column: int) -> _Pairs:
         return []
     fields = line.split("\t")
     if len(fields) != 10 or not _CONLLU_ID.fullmatch(fields[0].strip()):
-        raise InputError(
-            f"{quoted(line)} is not CoNLL-U, which has a number and nine more fields between tabs"
-        )
+        raise InputError(f"{quoted(line)} is not CoNLL-U, which has a number and nine more fields between tabs")
     if not fields[0].strip().isdigit():  # a multiword range or an empty node
         return []
     word, tag = fields[1].strip(), fields[column].strip()

@@ -47,9 +47,7 @@ def as_document(lesson: Lesson) -> dict[str, Any]:
         document["tagged"] = [[list(pair) for pair in sentence] for sentence in lesson.tagged]
     else:
         document |= _tables(lesson, base, None)
-    scenarios = {
-        name: {"note": s.note} | _tables(lesson, s.table, base) for name, s in lesson.scenarios.items()
-    }
+    scenarios = {name: {"note": s.note} | _tables(lesson, s.table, base) for name, s in lesson.scenarios.items()}
     if len(scenarios[OWN]) == 1:
         del scenarios[OWN]
     document["scenarios"] = scenarios

@@ -161,8 +161,7 @@ class _Reader:
         plausible = [
             index
             for index, cells in enumerate(columns)
-            if 2
-            * sum(self.alphabet.find(c) is not None or (self.is_data(c) and not c.isdigit()) for c in cells)
+            if 2 * sum(self.alphabet.find(c) is not None or (self.is_data(c) and not c.isdigit()) for c in cells)
             >= max(1, sum(map(bool, cells)))
         ]
         if headings:
@@ -205,9 +204,7 @@ class _Reader:
             if len(candidates) == 1:
                 return candidates[0]
         if not plausible:
-            raise InputError(
-                f"no column holds the symbols {listed(self.lesson.symbols)}; name one with --column"
-            )
+            raise InputError(f"no column holds the symbols {listed(self.lesson.symbols)}; name one with --column")
         raise _several(header[index] for index in likely or plausible)
 
     def table(self, header: list[str], body: list[Row], column: int) -> _Sequences:
@@ -221,9 +218,7 @@ class _Reader:
         runs = sum(self.alphabet.find(cell(row, column)) is None for row in body) * 2 > len(body)
         if runs and self.alphabet.unspaced and all(len(cell(row, column)) > 2 for row in body[:-1]):
             return self.lines([Row(row.number, [cell(row, column)]) for row in body])
-        grouping = [
-            n for n, name in enumerate(header) if n != column and _GROUP_HEADINGS.fullmatch(name.lower())
-        ]
+        grouping = [n for n, name in enumerate(header) if n != column and _GROUP_HEADINGS.fullmatch(name.lower())]
         if self.split == "lines":
             groups = [[row] for row in body]
         elif grouping and not self.split:
@@ -261,9 +256,7 @@ class _Reader:
             size = sum(map(len, row.cells))
             limits.at_most(limits.STEPS * limits.NAME_CHARACTERS, size, "characters", "use fewer steps")
             parts = (
-                [cell]
-                if not cell or (slips and cell.isdigit() and len(cell) < 4)
-                else self.alphabet.split(cell)
+                [cell] if not cell or (slips and cell.isdigit() and len(cell) < 4) else self.alphabet.split(cell)
                 for cell in row.cells
             )
             return [(f"line {row.number}", word) for part in parts for word in part]

@@ -34,9 +34,7 @@ _SETTINGS = (
     *("smoothing", "frozen", "scaling", "step_name", "observation_name", "tagged", "tagged_file", "format"),
 )
 _KEYS = (*_SETTINGS, *TABLES, "scenarios", "questions")
-_OWN_NOTE = (
-    "Your own table, from its grid on the Scenarios sheet. Paste the last table's values there to go on."
-)
+_OWN_NOTE = "Your own table, from its grid on the Scenarios sheet. Paste the last table's values there to go on."
 
 
 def read_toml(text: str) -> dict[str, Any]:
@@ -195,9 +193,7 @@ def _known_states(value: object, lesson: Lesson) -> tuple[str, ...]:
     return tuple(values.as_name(word, "a label in known_states") for word in written)
 
 
-def _scenarios(
-    value: object, states: tuple[str, ...], symbols: tuple[str, ...], base: Table
-) -> dict[str, Scenario]:
+def _scenarios(value: object, states: tuple[str, ...], symbols: tuple[str, ...], base: Table) -> dict[str, Scenario]:
     written = values.as_mapping(value, "scenarios")
     limits.at_most(limits.SCENARIOS, len(written.keys() - {INITIAL, OWN}), "scenarios", "use fewer")
     found = {INITIAL: Scenario(base, "The lesson's own tables.")}

@@ -49,7 +49,7 @@ def sheet_rows(content: bytes, source: object) -> list[Row]:
 
     def filled() -> Iterator[tuple[str, list[Row]]]:
         for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
-            sheet.reset_dimensions()  # type: ignore[attr-defined]
+            sheet.reset_dimensions()
             rows, size = [], 0
             for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
                 size += len(values) + 1

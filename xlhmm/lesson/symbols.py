@@ -24,9 +24,7 @@ class Alphabet:
         self._position = {"?": MISSING} | {symbol: index for index, symbol in enumerate(symbols)}
 
     def find(self, word: str) -> int | None:
-        if word not in self._position and (
-            whole := re.fullmatch(r"(-?[0-9]+)[.,]0{1,2}|(-?[0-9]+)\.0+", word)
-        ):
+        if word not in self._position and (whole := re.fullmatch(r"(-?[0-9]+)[.,]0{1,2}|(-?[0-9]+)\.0+", word)):
             word = whole[1] or whole[2]
         return self._position.get(word)
 

@@ -58,9 +58,7 @@ def read_table(
     given = as_mapping(document.get("transition", {}), prefix + "transition")
     stops = any(STOP in as_mapping(row, f"{prefix}transition.{state}") for state, row in given.items())
     if base and given and stops != (base.stop is not None):
-        raise InputError(
-            f"{prefix}transition: STOP must be in both the scenario and the lesson, or in neither"
-        )
+        raise InputError(f"{prefix}transition: STOP must be in both the scenario and the lesson, or in neither")
     targets = [*states, STOP] if stops else states
     return Table.of(
         base.start
@@ -82,9 +80,7 @@ def _distribution(row: object, place: str, kind: str, outcomes: Sequence[str]) -
     values = np.zeros(len(outcomes))
     for outcome, value in written.items():
         if isinstance(value, dict):
-            raise InputError(
-                f"{place}.{outcome} is a table, not a probability; a name that holds a dot needs quotes"
-            )
+            raise InputError(f"{place}.{outcome} is a table, not a probability; a name that holds a dot needs quotes")
         if outcome not in position:
             raise InputError(f"{place}: {_no_such(kind, outcome, outcomes)}")
         values[position[outcome]] = as_probability(value, f"{place}.{outcome}")

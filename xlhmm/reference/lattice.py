@@ -64,7 +64,8 @@ def best_path(lattice: Lattice, mu: list[Floats]) -> list[int]:
     node = tuple(map(int, np.unravel_index(as_good(ends.ravel()).argmax(), ends.shape)))[::-1]
     path = [node[-1]]
     for t in range(lattice.steps - 1, 0, -1):
-        scores = mu[t - 1][(slice(None), *node[:-1])] + lattice.arcs(t)[(slice(None), *node)]
+        into: tuple[slice | int, ...] = (slice(None), *node)
+        scores = mu[t - 1][into[:-1]] + lattice.arcs(t)[into]
         node = (int(as_good(scores).argmax()) if len(scores) > 1 else 0, *node[:-1])
         path.append(node[-1])
     return path[::-1]

@@ -33,7 +33,7 @@ def reestimate(table: Table, counts: Table, smoothing: float = 0, frozen: tuple[
     def updated(name: str, previous: Floats) -> Floats:
         smoothed = _distributions(counts)[name] + smoothing
         total = smoothed.sum(axis=-1, keepdims=True)
-        return np.divide(smoothed, total, out=previous.copy(), where=(total > 0) & (name not in frozen))
+        return np.asarray(np.divide(smoothed, total, out=previous.copy(), where=(total > 0) & (name not in frozen)))
 
     return Table.of(*(updated(name, previous) for name, previous in _distributions(table).items()))
 

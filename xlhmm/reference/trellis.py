@@ -68,12 +68,8 @@ class Trellis:
         return np.stack([self.arcs_from(state) for state in range(len(self.table.start))], axis=1)
 
 
-def bigram_lattice(
-    log_start: Floats, log_transition: Floats, log_end: Floats, log_evidence: Floats
-) -> Lattice:
-    return Lattice(
-        len(log_evidence), log_start + log_evidence[0], lambda t: log_transition + log_evidence[t], log_end
-    )
+def bigram_lattice(log_start: Floats, log_transition: Floats, log_end: Floats, log_evidence: Floats) -> Lattice:
+    return Lattice(len(log_evidence), log_start + log_evidence[0], lambda t: log_transition + log_evidence[t], log_end)
 
 
 def run_trellis(table: Table, observed: Integers, spans: Sequence[range], viterbi: bool = False) -> Trellis:
@@ -91,14 +87,9 @@ def run_trellis(table: Table, observed: Integers, spans: Sequence[range], viterb
             path += best_path(lattice, rows)
     log_alpha, log_beta = np.array(alphas), np.array(betas)
     log_total = add.reduce(log_alpha + log_beta, axis=1)
-    if viterbi:
-        posterior = np.eye(len(table.start))[path]
-    else:
-        posterior = np.exp(log_alpha + log_beta - log_total[:, None])
+    posterior = np.eye(len(table.start))[path] if viterbi else np.exp(log_alpha + log_beta - log_total[:, None])
     chosen = np.array(path, dtype=np.intp) if viterbi else None
-    return Trellis(
-        table, spans, log_evidence, log_alpha, log_beta, np.array(divisors), log_total, posterior, chosen
-    )
+    return Trellis(table, spans, log_evidence, log_alpha, log_beta, np.array(divisors), log_total, posterior, chosen)
 
 
 def events(lesson: Lesson) -> int:

@@ -57,7 +57,8 @@ class Verdict:
         fault = self.first
         if not fault:
             inputs = "its own inputs" + f" and {counted(self.trials, 'random set')}" * bool(self.trials)
-            text = f"OK: all {self.cells:,} computed cells of {self.workbook} agree with numpy, on {inputs} ({self.engine})."
+            text = f"OK: all {self.cells:,} computed cells of {self.workbook} agree with numpy"
+            text += f", on {inputs} ({self.engine})."
             if self.rewritten:
                 text += f"\nRight on those inputs, but not the formulas that were built: {listed(self.rewritten)}."
             return text
@@ -163,7 +164,5 @@ def rewritten(subject: Subject) -> tuple[str, ...]:
 def _gist(book: Book, formula: str, area: Area) -> tuple[str, list[str]]:
     """What survives a spreadsheet program's respelling of numbers, spaces and dollar signs."""
     shape, areas = book.shape(formula, area.sheet)
-    shape = re.sub(
-        r"[0-9]+(\.[0-9]+)?(E[-+]?[0-9]+)?", lambda number: f"{float(number[0]):.9g}", shape.upper()
-    )
+    shape = re.sub(r"[0-9]+(\.[0-9]+)?(E[-+]?[0-9]+)?", lambda number: f"{float(number[0]):.9g}", shape.upper())
     return re.sub(r"\s|\(\)", "", shape), [area.qualified() for area in areas]

@@ -51,9 +51,7 @@ class Says:
                 position = found.end() if found and _is_about(found[0], part) else -1
                 if found and position < 0:  # text that begins with a digit may have run on from the number
                     ends = range(found.end() - 1, found.start(), -1)
-                    position = next(
-                        (end for end in ends if _is_about(text[found.start() : end], part, 5e-4)), -1
-                    )
+                    position = next((end for end in ends if _is_about(text[found.start() : end], part, 5e-4)), -1)
             if position < 0:
                 return False
         return True
@@ -86,9 +84,7 @@ def spread(right: Right, rows: int, columns: int) -> tuple[NDArray[Any], Floats]
         fits = array.size == rows * columns
         return array.reshape(rows, columns) if fits else np.broadcast_to(array, (rows, columns))
 
-    return shaped(np.asarray(values, None if isinstance(values, np.ndarray) else object)), shaped(
-        np.asarray(slack)
-    )
+    return shaped(np.asarray(values, None if isinstance(values, np.ndarray) else object)), shaped(np.asarray(slack))
 
 
 def agrees(value: Result, right: object, slack: float) -> bool:

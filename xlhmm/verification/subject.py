@@ -33,9 +33,7 @@ class Subject:
     @cached_property
     def _sheets(self) -> dict[str, str]:
         """Each planned sheet's present name."""
-        return {
-            sheet.name: self.inputs.area(sheet.anchor, sheet.at(1, 1)).sheet for sheet in self.plan.sheets
-        }
+        return {sheet.name: self.inputs.area(sheet.anchor, sheet.at(1, 1)).sheet for sheet in self.plan.sheets}
 
     def located(self, area: Area) -> Area:
         return Area(self._sheets[area.sheet], area.top, area.left, area.rows, area.columns)
@@ -54,10 +52,7 @@ class Subject:
 
         def evaluated(k: int) -> dict[str, Floats]:
             assert values
-            return {
-                part: _numbers(self.located(area), values)
-                for part, area in self.layout.table(k).parts.items()
-            }
+            return {part: _numbers(self.located(area), values) for part, area in self.layout.table(k).parts.items()}
 
         return World(self.layout, design.edition, inputs.lesson(), controls, evaluated if values else None)
 
@@ -67,15 +62,11 @@ class Subject:
         for symbol, address in zip(lesson.observed, self.located(layout.steps.observation), strict=True):
             value = self.inputs.value(address)
             if symbol == MISSING and not layout.lesson.has_missing:
-                raise InputError(
-                    f"{place_of(address)} is ?, but the workbook has no row for it; build it again"
-                )
+                raise InputError(f"{place_of(address)} is ?, but the workbook has no row for it; build it again")
             if isinstance(value, str) and not layout.looks_up_symbols:
                 raise InputError(f"{place_of(address)} holds {value!r} as text; type it again as a number")
             if isinstance(value, str) and value != layout.symbols.words[symbol]:
-                raise InputError(
-                    f"{place_of(address)} holds {value!r}; type it as {layout.symbols.words[symbol]!r}"
-                )
+                raise InputError(f"{place_of(address)} holds {value!r}; type it as {layout.symbols.words[symbol]!r}")
         check_possible(lesson)
         if not layout.scaled and could_underflow(lesson, lesson.table, np.log(UNDERFLOW)):
             raise InputError("its inputs make the numbers underflow; build the lesson with scaling = true")

@@ -56,8 +56,7 @@ def random_inputs(subject: Subject, own: World, trial: int) -> Changes:
     if own.edition == EXERCISE:
         for name, values in solutions(subject.world(changes)).items():
             attempts = (
-                [None, right, right * 1.002, right * 1.5 + 0.01]
-                for right in np.nan_to_num(values).ravel().tolist()
+                [None, right, right * 1.002, right * 1.5 + 0.01] for right in np.nan_to_num(values).ravel().tolist()
             )
             put(
                 names[f"your_{name}"],
@@ -94,9 +93,7 @@ def _with(lesson: Lesson, table: Table, observed: Integers) -> Lesson:
     return replace(lesson, table=table, sequences=sequences)
 
 
-def _random_lesson(
-    own: Lesson, random: np.random.Generator, scaled: bool, missing: bool, cut: bool
-) -> Lesson:
+def _random_lesson(own: Lesson, random: np.random.Generator, scaled: bool, missing: bool, cut: bool) -> Lesson:
     symbols, low = len(own.symbols), MISSING if missing else 0
     kinds = symbols - low
     shifts = random.integers(1, max(2, kinds), len(own.observed))
@@ -113,7 +110,5 @@ def _random_lesson(
             break
         near = own.table.start, own.table.leaving, np.roll(own.table.emission, 1, axis=1)
         far = table.start, table.leaving, table.emission
-        lesson = _with(
-            own, Table.of(*((1 - stray) * a + stray * b for a, b in zip(near, far, strict=True))), renamed
-        )
+        lesson = _with(own, Table.of(*((1 - stray) * a + stray * b for a, b in zip(near, far, strict=True))), renamed)
     return lesson

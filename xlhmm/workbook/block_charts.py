@@ -24,9 +24,7 @@ def _scale(values: list[int]) -> tuple[int, int, int]:
 
 def first_order(layout: Layout, block: Block, area: Area) -> Chart:
     lesson, steps, posterior = layout.lesson, layout.steps, block.trellis.posterior
-    series = [
-        _line(posterior.above()[0, j], posterior[:, j], styles.state_colour(j)) for j in range(layout.n)
-    ]
+    series = [_line(posterior.above()[0, j], posterior[:, j], styles.state_colour(j)) for j in range(layout.n)]
     lines = layout.n <= 3
     as_bars = lesson.numeric and lines and layout.length <= _BARRED_STEPS
     as_labels = not as_bars and layout.length * (max(map(len, lesson.words)) + 1) <= _LETTERS_ON_AN_AXIS
@@ -56,9 +54,7 @@ def second_order(layout: Layout, block: Block, area: Area) -> Chart:
             series.append(_line(arcs.above()[0, column], arcs[:, column], colour, i != j, marked=False))
         alternative = f"The posterior probability of each transition into each {lesson.step_name}."
         title = "The arc into each " + lesson.step_name
-        return Chart(
-            "lines", area, title, alternative, lesson.step_name, "probability", series, layout.steps.number
-        )
+        return Chart("lines", area, title, alternative, lesson.step_name, "probability", series, layout.steps.number)
     counts = Reestimation(layout, block)
     stacks = [
         Series(f"→ {state}", counts.arc_count(j, 0).sized(1, n), styles.state_colour(j))
@@ -84,9 +80,7 @@ def perplexity(layout: Layout, area: Area, baseline: Area | None = None) -> Char
     summary = layout.summary
     series = [_line(summary.above()[0, 2], summary[:, 2], styles.NAVY)]
     if baseline:
-        series.append(
-            Series("no structure", baseline, styles.MUTED, dashed=True, marker=4 * (summary.rows < 2))
-        )
+        series.append(Series("no structure", baseline, styles.MUTED, dashed=True, marker=4 * (summary.rows < 2)))
     alternative = "Perplexity at each iteration. Lower is better."
     title = "Perplexity" if area.rows > 10 else ""
     return Chart(

@@ -104,9 +104,7 @@ def read_book(content: bytes, accept: Callable[[Container[str]], None], stored: 
     """
     with unpacking(content, limits.WORKBOOK_UNPACKED_BYTES):
         workbook: Any = load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
-        areas = {
-            name.lower(): parse_area(found.attr_text or "") for name, found in workbook.defined_names.items()
-        }
+        areas = {name.lower(): parse_area(found.attr_text or "") for name, found in workbook.defined_names.items()}
         names = {name: area for name, area in areas.items() if area}
         accept(names)
         sheets = {}

@@ -69,9 +69,7 @@ class Inputs:
             )
             if isinstance(domain, Choices):
                 word = self.word(address)
-                value = values.as_choice(
-                    word if domain.source else word.lower(), place, "choice", domain.options
-                )
+                value = values.as_choice(word if domain.source else word.lower(), place, "choice", domain.options)
             elif domain and domain.whole:
                 value = values.as_whole(self.number(address), place, int(domain.low), int(domain.high))
             elif domain:
@@ -119,11 +117,11 @@ class Inputs:
         pairs = zip(map(str, words), map(str, tags), strict=True)
         return tuple(tuple(next(pairs) for _ in sentence) for sentence in lesson.tagged)
 
-    def sequences(self) -> tuple[tuple[int, ...], ...]:
+    def sequences(self, symbols: tuple[str, ...]) -> tuple[tuple[int, ...], ...]:
         lesson = self.design.lesson
         cells = list(self.area("observations", self.design.layout.steps.observation))
         spans = ([(place_of(cells[t]), self.word(cells[t])) for t in span] for span in lesson.spans)
-        return Alphabet(lesson.symbols).encode(spans)
+        return Alphabet(symbols).encode(spans)
 
     def lesson(self) -> Lesson:
         """The lesson as the workbook now has it. Its tables need not sum to 1."""
@@ -147,7 +145,7 @@ class Inputs:
             known = tuple(map(str, self.control(Control("known_states", layout.steps.number, choices))))
         return replace(
             built,
-            sequences=self.sequences(),
+            sequences=self.sequences(built.symbols),
             table=self._table(parts, scenarios[scenario].table),
             scenarios=scenarios,
             scenario=scenario,

@@ -183,9 +183,7 @@ class Layout:
         return StepCells(number, position, symbol or observation, observation)
 
     def forward_at(self, columns: Columns) -> ForwardCells:
-        return ForwardCells(
-            columns.take_if(self.scaled, self.n), columns.take_if(self.scaled), columns.take(self.n)
-        )
+        return ForwardCells(columns.take_if(self.scaled, self.n), columns.take_if(self.scaled), columns.take(self.n))
 
     def _block_at(self, corner: Area, counting: bool) -> Block:
         n, lesson = self.n, self.lesson
@@ -221,15 +219,11 @@ class Layout:
         return max(block.trellis.path.right, upper.right + 1 + counted) - corner.left
 
     def table(self, k: int) -> TableCells:
-        return TableCells(
-            Area(TRELLISES, TABLE_ROW, self.steps.observation.left + k * self.stride), self.lesson
-        )
+        return TableCells(Area(TRELLISES, TABLE_ROW, self.steps.observation.left + k * self.stride), self.lesson)
 
     @cached_property
     def blocks(self) -> list[Block]:
-        return [
-            self._block_at(self.table(k).corner, counting=True) for k in range(self.lesson.iterations + 1)
-        ]
+        return [self._block_at(self.table(k).corner, counting=True) for k in range(self.lesson.iterations + 1)]
 
     @cached_property
     def last_table(self) -> TableCells:
@@ -279,9 +273,7 @@ class Layout:
         return TableCells(self.corpus_counts.body.after(gap=1).above(), self.lesson)
 
     def _vocabulary(self, name: str, words: tuple[str, ...], place: int) -> Vocabulary:
-        return Vocabulary(
-            name, words, Area(CHECKS, 19, 16 + 2 * place, len(words)), Area(CHECKS, 5 + place, 16)
-        )
+        return Vocabulary(name, words, Area(CHECKS, 19, 16 + 2 * place, len(words)), Area(CHECKS, 5 + place, 16))
 
     @cached_property
     def states(self) -> Vocabulary:

@@ -59,9 +59,7 @@ def package(plan: Plan, progress: Progress = silent) -> Package:
             parts[name] = _store_values(_share(parts[name].decode(), strings), sheet.name, values).encode()
             if sheet.charts:
                 name = f"xl/drawings/drawing{next(drawings)}.xml"
-                parts[name] = _describe(
-                    parts[name].decode(), [chart.alternative for chart in sheet.charts]
-                ).encode()
+                parts[name] = _describe(parts[name].decode(), [chart.alternative for chart in sheet.charts]).encode()
         for name in parts:
             if name.startswith("xl/charts/chart"):
                 parts[name] = _store_points(parts[name].decode(), values).encode()
@@ -103,9 +101,7 @@ def _share(xml: str, strings: dict[str, int]) -> str:
 
 def _add_shared_strings(parts: dict[str, bytes], strings: dict[str, int]) -> None:
     items = "".join(f"<si>{text}</si>" for text in strings)
-    parts[ARC_SHARED_STRINGS] = (
-        f'<sst xmlns="{SHEET_MAIN_NS}" uniqueCount="{len(strings)}">{items}</sst>'.encode()
-    )
+    parts[ARC_SHARED_STRINGS] = f'<sst xmlns="{SHEET_MAIN_NS}" uniqueCount="{len(strings)}">{items}</sst>'.encode()
     for name, closing, entry in (
         (
             ARC_CONTENT_TYPES,
@@ -161,9 +157,7 @@ def _seal(checksums: Iterable[tuple[str, int]]) -> bytes:
 def _zipped(parts: dict[str, bytes]) -> bytes:
     seal = _seal((name, zlib.crc32(content)) for name, content in parts.items())
     element = b'<dc:identifier xmlns:dc="http://purl.org/dc/elements/1.1/">%b</dc:identifier>' % seal
-    parts[_PROPERTIES] = parts[_PROPERTIES].replace(
-        b"</cp:coreProperties>", element + b"</cp:coreProperties>"
-    )
+    parts[_PROPERTIES] = parts[_PROPERTIES].replace(b"</cp:coreProperties>", element + b"</cp:coreProperties>")
     stream = io.BytesIO()
     with ZipFile(stream, "w") as archive:
         for name in sorted(parts):

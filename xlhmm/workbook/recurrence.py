@@ -27,9 +27,7 @@ class Forward:
         return f"{'MAX' if self.viterbi else 'SUM'}({row})"
 
     def dot(self, values: Area, weights: Area) -> str:
-        return (
-            phrases.best_product(values, weights) if self.viterbi else f"SUMPRODUCT({values:c},{weights:rc})"
-        )
+        return phrases.best_product(values, weights) if self.viterbi else f"SUMPRODUCT({values:c},{weights:rc})"
 
     def unscaled(self, t: int, j: int) -> str:
         if t in self.layout.lesson.firsts:

@@ -47,9 +47,7 @@ class Reestimation:
         if not lesson.has_missing:
             total = f"{self.visits(j):r}"
         elif self.block.trellis.emitted:
-            total = (
-                f"SUM({self.emission_count(0, j).through(self.emission_count(len(lesson.symbols) - 1, j)):r})"
-            )
+            total = f"SUM({self.emission_count(0, j).through(self.emission_count(len(lesson.symbols) - 1, j)):r})"
         else:
             total = f"{self.block.counts.sums[0, j]:r}"
         previous = self.block.table.emission[v, j]

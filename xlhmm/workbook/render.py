@@ -42,9 +42,7 @@ def render(plan: Plan, advance: Advance) -> bytes:
     workbook.remove(workbook.active)
     properties = workbook.properties
     properties.creator, properties.title = "xlhmm", plan.title[:250]
-    properties.created = properties.modified = datetime(
-        2002, 7, 6
-    )  # any fixed date: the same lesson, the same bytes
+    properties.created = properties.modified = datetime(2002, 7, 6)  # any fixed date: the same lesson, the same bytes
     known: dict[tuple[Style, bool], Any] = {}
     for sheet in plan.sheets:
         target = workbook.create_sheet(sheet.name)
@@ -75,15 +73,11 @@ class _Cells:
             cell = Cell(self.target, 1, 1)
             underline: Any = "single" if style.underline else None
             colour = "FF" + style.colour
-            cell.font = Font(
-                "Calibri", style.size, style.bold, style.italic, u=underline, color=colour, family=2
-            )
+            cell.font = Font("Calibri", style.size, style.bold, style.italic, u=underline, color=colour, family=2)
             if style.fill:
                 cell.fill = PatternFill("solid", "FF" + style.fill)
             shrink = style.shrink or style.number not in ("General", "@")  # rather than ###
-            cell.alignment = Alignment(
-                style.align, "center", 90 * style.rotated, style.wrap or None, shrink or None
-            )
+            cell.alignment = Alignment(style.align, "center", 90 * style.rotated, style.wrap or None, shrink or None)
             cell.border, cell.number_format, cell.quotePrefix = _border(style), style.number, quoted
             self.known[style, quoted] = cell._style  # type: ignore[attr-defined]
         return self.known[style, quoted]
@@ -126,9 +120,7 @@ class _Cells:
         text = "=" + localised(draft, self.sheet.name)
         if len(text) > limits.EXCEL_FORMULA_CHARACTERS:
             where = f"characters in the formula of {area[r, c].qualified('')}"
-            limits.at_most(
-                limits.EXCEL_FORMULA_CHARACTERS, len(text), where, "shorten the text that it holds"
-            )
+            limits.at_most(limits.EXCEL_FORMULA_CHARACTERS, len(text), where, "shorten the text that it holds")
         return ArrayFormula(area[r, c].spelt(), text.replace(ARRAY_MARK, "")) if ARRAY_MARK in text else text
 
 
@@ -145,9 +137,7 @@ def _view(sheet: Sheet, target: Any) -> None:
     if sheet.frozen_at:
         target.freeze_panes = sheet.frozen_at.spelt()
     for area, text in sheet.notes:
-        target.cell(area.top, area.left).comment = Comment(
-            text, "xlhmm", height=50 + len(text) // 2, width=340
-        )
+        target.cell(area.top, area.left).comment = Comment(text, "xlhmm", height=50 + len(text) // 2, width=340)
     for chart in sheet.charts:
         target.add_chart(render_chart(chart))
 
@@ -164,12 +154,10 @@ def _behaviour(sheet: Sheet, target: Any) -> None:
             validation.sqref, validation.showErrorMessage = " ".join(area.spelt() for area in areas), True
             target.add_data_validation(validation)
     for rule in sheet.rules:
-        target.conditional_formatting.add(
-            " ".join(area.spelt() for area in rule.areas), _rule(rule, sheet.name)
-        )
+        target.conditional_formatting.add(" ".join(area.spelt() for area in rule.areas), _rule(rule, sheet.name))
     for area, colour, top in sheet.heat:
         end: Any = {"end_type": "num", "end_value": top} if top else {"end_type": "max"}
-        scale = ColorScaleRule("num", 0, "FFFFFFFF", end_color="FF" + colour, **end)
+        scale = ColorScaleRule("num", 0, "FFFFFFFF", end_color="FF" + colour, **end)  # type: ignore[no-untyped-call]
         target.conditional_formatting.add(area.spelt(), scale)
 
 
@@ -185,14 +173,11 @@ def _validation(domain: Domain) -> Any:
 
 def _rule(rule: Rule, sheet: str) -> Any:
     style = rule.style
-    font = (
-        Font(b=style.bold or None, color="FF" + style.colour)
-        if style.bold or style.colour != styles.INK
-        else None
-    )
+    font = Font(b=style.bold or None, color="FF" + style.colour) if style.bold or style.colour != styles.INK else None
     fill = PatternFill("solid", "FF" + style.fill, "FF" + style.fill) if style.fill else None
     border = _border(style, styles.INK) if style.border else None
-    return FormulaRule([localised(rule.formula, sheet)], style == styles.BLANKED or None, font, border, fill)
+    final = style == styles.BLANKED or None
+    return FormulaRule([localised(rule.formula, sheet)], final, font, border, fill)  # type: ignore[no-untyped-call]
 
 
 def _print_setup(sheet: Sheet, target: Any) -> None:
@@ -207,5 +192,5 @@ def _print_setup(sheet: Sheet, target: Any) -> None:
     target.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     height = sum(sheet.heights.get(row, _ROW_HEIGHT) for row in range(1, sheet.pages[0].bottom + 1))
     setup.orientation, setup.fitToWidth, setup.fitToHeight = "landscape", 1, int(height <= _TALLEST_PAGE)
-    if sheet.frozen_at and len(sheet.pages) > 1:
-        target.print_title_cols = f"A:{get_column_letter(sheet.frozen_at.left - 1)}"
+    # Not repeated title columns, which make LibreOffice draw false page breaks across every sheet.
+    target.print_options.headings = len(sheet.pages) > 1

@@ -71,9 +71,7 @@ def _series(series: Series, chart: Chart, index: int, bars: bool) -> DrawnSeries
         paint = GraphicalProperties(solidFill=series.colour, ln=_stroke(series.colour, 0.75))
         drawn.marker = Marker("circle", series.marker, paint)
     if series.label:
-        hidden: Any = dict.fromkeys(
-            ("showLegendKey", "showVal", "showCatName", "showPercent", "showBubbleSize"), False
-        )
+        hidden: Any = dict.fromkeys(("showLegendKey", "showVal", "showCatName", "showPercent", "showBubbleSize"), False)
         drawn.dLbls = DataLabelList(
             dLblPos="ctr", showSerName=True, txPr=_text(series.label, series.label > 11), **hidden
         )
@@ -96,9 +94,7 @@ def _label_interval(chart: Chart) -> int:
     if chart.every_category:
         return 1
     room = 12 if count < 100 else 8
-    return next(
-        step * 10**power for power in range(5) for step in (1, 2, 5) if count <= room * step * 10**power
-    )
+    return next(step for step in (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000) if count <= room * step)
 
 
 def render_chart(chart: Chart) -> Any:
@@ -106,15 +102,11 @@ def render_chart(chart: Chart) -> Any:
     if chart.kind == "picture":
         drawn = ScatterChart(scatterStyle="lineMarker")
     elif chart.kind == "stacks":
-        drawn = BarChart(
-            grouping="stacked", overlap=100, gapWidth=25 if chart.series[0].values.size <= 40 else 0
-        )
+        drawn = BarChart(grouping="stacked", overlap=100, gapWidth=25 if chart.series[0].values.size <= 40 else 0)
     else:
         drawn = LineChart()
     drawn.varyColors = False
-    drawn.series = [
-        _series(series, chart, index, chart.kind == "stacks") for index, series in enumerate(chart.series)
-    ]
+    drawn.series = [_series(series, chart, index, chart.kind == "stacks") for index, series in enumerate(chart.series)]
     _axis(drawn.x_axis, chart.x_title)
     _axis(drawn.y_axis, chart.y_title, grid=chart.kind != "picture")
     drawn.x_axis.axPos = "b"
@@ -130,7 +122,7 @@ def render_chart(chart: Chart) -> Any:
         drawn.y_axis.number_format = "General"
         drawn.y_axis.numFmt.sourceLinked = False
         drawn.y_axis.majorUnit = 0.25 if chart.y_range == (0, 1) else None
-        drawn.x_axis.txPr = _text(10, level=not chart.every_category)
+        drawn.x_axis.txPr = _text(10, level=drawn.x_axis.tickLblSkip > 1)
     if chart.backdrop:
         drawn = _behind(drawn, chart, chart.backdrop)
     _finish(drawn, chart)
@@ -165,9 +157,7 @@ def _finish(drawn: Any, chart: Chart) -> None:
         drawn.legend.position, drawn.legend.overlay = "b", False
         drawn.legend.txPr = _text(10 if len(chart.series) <= 16 else 7)
         drawn.legend.legendEntry = [
-            LegendEntry(idx=index, delete=True)
-            for index, series in enumerate(chart.series)
-            if not series.in_legend
+            LegendEntry(idx=index, delete=True) for index, series in enumerate(chart.series) if not series.in_legend
         ]
     area = chart.area
     start = AnchorMarker(col=area.left - 1, colOff=_MARGIN, row=area.top - 1, rowOff=_MARGIN)

@@ -16,6 +16,10 @@ _NAME = "xlhmm_source"
 _CHUNK = 30_000
 
 
+class NotOurs(InputError):
+    """A workbook that holds no lesson."""
+
+
 def source_sheet(design: Design) -> Sheet:
     record = {
         "format": FORMAT,
@@ -28,9 +32,7 @@ def source_sheet(design: Design) -> Sheet:
     text = json.dumps(record, separators=(",", ":")).replace("_x", "\\u005fx")
     chunks = [f"|{text[start : start + _CHUNK]}|" for start in range(0, len(text), _CHUNK)]
     sheet = Sheet(SOURCE, hidden=True)
-    sheet.write(
-        sheet.at(1, 1), "The lesson as it was built. xlhmm reads it to know the layout: leave it as it is."
-    )
+    sheet.write(sheet.at(1, 1), "The lesson as it was built. xlhmm reads it to know the layout: leave it as it is.")
     sheet.names[_NAME] = sheet.at(2, 1, len(chunks))
     sheet.fill(sheet.names[_NAME], lambda r, _: chunks[r], styles.TEXT)
     return sheet
@@ -38,7 +40,7 @@ def source_sheet(design: Design) -> Sheet:
 
 def require_ours(names: Container[str]) -> None:
     if _NAME not in names:
-        raise InputError(f"is not a lesson's workbook from `xlhmm build`: it lacks the name {_NAME}")
+        raise NotOurs(f"is not a lesson's workbook from `xlhmm build`: it lacks the name {_NAME}")
 
 
 def read_design(book: Book) -> Design:
@@ -48,14 +50,10 @@ def read_design(book: Book) -> Design:
         check_format(record["format"])
         if record["edition"] not in (FULL, BARE, EXERCISE) or not record["lesson"]["sequences"]:
             raise ValueError
-        design = Design(
-            parse_lesson(record["lesson"], str(record["name"])), bool(record["scaled"]), record["edition"]
-        )
+        design = Design(parse_lesson(record["lesson"], str(record["name"])), bool(record["scaled"]), record["edition"])
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, RecursionError):
-        raise InputError(
-            f"the lesson kept at {area.qualified('')} is damaged; build the workbook again"
-        ) from None
+        raise InputError(f"the lesson kept at {area.qualified('')} is damaged; build the workbook again") from None
     check_size(design)
     return design

@@ -97,22 +97,16 @@ class TrellisColumns:
             self.sheet.fit(area, [_WIDE_NUMBER])
         words = dict(_MAXIMISING if self.viterbi else _SUMMING)
         words["scaled"] = " It is scaled by the divisors." * self.layout.scaled
-        words["capped"] = (
-            f" Where the state cannot be reached it is held at {BETA_CEILING:.0E}." * self.capped
-        )
+        words["capped"] = f" Where the state cannot be reached it is held at {BETA_CEILING:.0E}." * self.capped
         if self.layout.scaled:
             words["likelihood"] = f"what the divisors leave of {words['likelihood']}"
         note = _NOTES[name].format(**words)
-        self.sheet.notes += [
-            (area.above()[0, column], f"{head}: {note}") for column, head in enumerate(heads)
-        ]
+        self.sheet.notes += [(area.above()[0, column], f"{head}: {note}") for column, head in enumerate(heads)]
 
     def forward(self, formulas: Forward) -> None:
         cells, (a, _) = formulas.cells, letters(self.viterbi)
         faint = replace(styles.ALPHA, colour="6F8F80")
-        self._group(
-            "unscaled", cells.unscaled, formulas.unscaled, self._each(f"{a}′(#)"), "before scaling", faint
-        )
+        self._group("unscaled", cells.unscaled, formulas.unscaled, self._each(f"{a}′(#)"), "before scaling", faint)
         self._group("divisor", cells.divisor, formulas.divisor, ["divisor"], "scale", faint)
         band = "forward, scaled" if self.layout.scaled else "forward"
         self._group("alpha", cells.alpha, formulas.alpha, self._each(f"{a}(#)"), band, styles.ALPHA)
@@ -123,9 +117,7 @@ class TrellisColumns:
         self.forward(formulas)
         self._group("beta", cells.beta, formulas.beta, self._each(f"{b}(#)"), "backward", styles.BETA)
         onward, faint = self._each(f"e·{b}(#)"), replace(styles.BETA, colour="8C80A3")
-        self._group(
-            "onward", cells.onward, formulas.onward, onward, f"emission × {b}", faint, layout.later_steps
-        )
+        self._group("onward", cells.onward, formulas.onward, onward, f"emission × {b}", faint, layout.later_steps)
         products = self._each(f"{a}{b}(#)")
         self._group("product", cells.product, formulas.product, products, "paths through", styles.PRODUCT)
         total, band = (f"max {a}{b}", "best path") if self.viterbi else (f"Σ {a}{b}", "all paths")
@@ -135,12 +127,8 @@ class TrellisColumns:
         self._group("log_share", cells.log_share, formulas.log_share, ["ln p"], "its log", logs, rows)
         if self.viterbi:
             heads = self._each("μ·next(#)")
-            self._group(
-                "contenders", cells.contenders, formulas.contender, heads, "into the path", styles.PRODUCT
-            )
-            self._group(
-                "path", cells.path, formulas.path, ["state no."], "best path", replace(logs, number="0")
-            )
+            self._group("contenders", cells.contenders, formulas.contender, heads, "into the path", styles.PRODUCT)
+            self._group("path", cells.path, formulas.path, ["state no."], "best path", replace(logs, number="0"))
         heads = self._each("p(#)")
         self._group(
             "posterior",
@@ -157,9 +145,7 @@ class TrellisColumns:
     def counts(self, formulas: Recurrence) -> None:
         """The state-and-symbol and arc columns, and the row of totals."""
         cells, lesson = formulas.cells, self.layout.lesson
-        emitted = (
-            [f"p({state},{v})" for state in lesson.states for v in lesson.symbols] if cells.emitted else []
-        )
+        emitted = [f"p({state},{v})" for state in lesson.states for v in lesson.symbols] if cells.emitted else []
         arcs = [f"p({i}→{j})" for j in lesson.states for i in lesson.states] if cells.arcs else []
         self._group(
             "emitted",
@@ -169,9 +155,7 @@ class TrellisColumns:
             "state and symbol",
             self._whole(styles.EMITTED),
         )
-        self._group(
-            "arcs", cells.arcs, formulas.arc, arcs, "arcs", self._whole(styles.ARCS), self.layout.later_steps
-        )
+        self._group("arcs", cells.arcs, formulas.arc, arcs, "arcs", self._whole(styles.ARCS), self.layout.later_steps)
         self._total("visits", cells.posterior, self._each("p(#)"), styles.POSTERIOR)
         self._total("emitted_total", cells.emitted, emitted, styles.EMITTED)
         self._total("arcs_total", cells.arcs, arcs, styles.ARCS)

@@ -76,7 +76,7 @@ class Evaluation:
         value = self.values[address]
         if isinstance(value, XlError):
             return Failure(str(value))
-        return None if value is EMPTY else value  # type: ignore[no-any-return]
+        return None if value is EMPTY else value
 
     def _compute(self, target: Address) -> None:
         """Depth first, on a stack of our own: β's chain is as long as the data."""
@@ -94,9 +94,7 @@ class Evaluation:
             else:
                 self._open(needed, waiting)
 
-    def _open(
-        self, address: Address, waiting: dict[Address, tuple[str, list[Area], Iterator[Address]]]
-    ) -> None:
+    def _open(self, address: Address, waiting: dict[Address, tuple[str, list[Area], Iterator[Address]]]) -> None:
         content = self.book.at(address)
         if not isinstance(content, Expression):
             self.values[address] = _to_formulas(content)
@@ -123,9 +121,7 @@ class Evaluation:
 
     def _run(self, shape: str, areas: list[Area]) -> Any:
         try:
-            value = np.ravel(
-                np.asarray(_compiled(shape)([self._array(area) for area in areas]), dtype=object)
-            )[0]
+            value = np.ravel(np.asarray(_compiled(shape)([self._array(area) for area in areas]), dtype=object))[0]
         except (BaseError, NotImplementedError, ValueError, TypeError, LookupError, RecursionError):
             return Error.errors["#NAME?"]  # a formula that `formulas` cannot read
         return 0 if value is EMPTY else value.item() if isinstance(value, np.generic) else value

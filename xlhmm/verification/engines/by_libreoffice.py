@@ -43,9 +43,7 @@ def convert(source: Path, folder: Path, form: str = "xlsx") -> Path:
     except subprocess.TimeoutExpired:
         raise InputError(f"LibreOffice had not finished after {_PATIENCE} seconds") from None
     if not result.exists():
-        raise InputError(
-            f"LibreOffice could not convert the workbook: {run.stderr.decode(errors='replace')[:200]}"
-        )
+        raise InputError(f"LibreOffice could not convert the workbook: {run.stderr.decode(errors='replace')[:200]}")
     return result
 
 

@@ -66,9 +66,7 @@ def scores(world: World) -> Expected:
         matrix = np.zeros((len(labels), len(lesson.states)))
         np.add.at(matrix, (known, path), 1)
         matrix = matrix[:rows]
-        agreeing = sum(
-            label == state for label, state in zip(lesson.known_states, world.names(path), strict=True)
-        )
+        agreeing = sum(label == state for label, state in zip(lesson.known_states, world.names(path), strict=True))
         right |= {
             f"{key}_confusion": matrix,
             f"{key}_most": matrix.max(axis=0),

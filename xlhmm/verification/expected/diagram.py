@@ -43,9 +43,7 @@ def picture(world: World) -> Expected:
     for x, i, j in frame.arcs:
         t, source, target = steps[x], states[i], states[j]
         if first[x]:
-            transition, share = (
-                (trellis.table.start[target], trellis.posterior[t, target]) if i == 0 else (0, 0)
-            )
+            transition, share = (trellis.table.start[target], trellis.posterior[t, target]) if i == 0 else (0, 0)
             origin = (0 if x == 1 else x - NEW_START) + round(frame.radius / 1.5, 3), frame.middle
         else:
             transition, share = trellis.table.transition[source, target], leaving[source][t, target]
@@ -65,9 +63,7 @@ def picture(world: World) -> Expected:
         arcs.append(arc)
     for name in arcs[0]:
         column = [arc[name] for arc in arcs for _ in range(3)]
-        right[f"arc_{name}"] = Within(
-            column, found.floor if name == "share" else 1e-12 * ("y" in name) + 1e-300
-        )
+        right[f"arc_{name}"] = Within(column, found.floor if name == "share" else 1e-12 * ("y" in name) + 1e-300)
     return {f"drawn_{key}": value for key, value in right.items()}
 
 

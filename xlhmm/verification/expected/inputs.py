@@ -60,8 +60,6 @@ def checks(world: World) -> Expected:
         "status": complaint or Says("OK"),
         "event_count": counts,
         "events": events(lesson),
-        "event_log": Within(
-            [count and count * math.log(count / events(lesson)) for count in counts], LOGARITHM
-        ),
+        "event_log": Within([count and count * math.log(count / events(lesson)) for count in counts], LOGARITHM),
         "baseline": baseline_perplexity(lesson),
     }

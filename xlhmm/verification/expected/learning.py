@@ -46,9 +46,7 @@ def learning(world: World) -> Expected:
         columns = [watched if course.column is None else course.column for course in followed]
         givers = [(*lesson.states, "START")[column] for column in columns]
         right[f"{part}_course"] = Within(bodies[:, rows, columns], slacks[:, rows, columns])
-        right[f"{part}_course_name"] = [
-            f"p({c.outcome}|{giver})" for c, giver in zip(followed, givers, strict=True)
-        ]
+        right[f"{part}_course_name"] = [f"p({c.outcome}|{giver})" for c, giver in zip(followed, givers, strict=True)]
     return right
 
 

@@ -60,9 +60,7 @@ def _counts(world: World, result: Round, k: int) -> Expected:
         right["emitted"] = trellis.posterior[:, :, None] * seen[:, None, :]
     if layout.has_arc_columns:
         right["arcs"] = trellis.arcs().transpose(0, 2, 1)
-    return {
-        f"{name}_{k}": Within(values, result.found.floor * layout.length) for name, values in right.items()
-    }
+    return {f"{name}_{k}": Within(values, result.found.floor * layout.length) for name, values in right.items()}
 
 
 def first_sheet(world: World) -> Expected:

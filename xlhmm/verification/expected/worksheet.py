@@ -19,12 +19,8 @@ def _columns(world: World) -> dict[str, Floats]:
 
 def solutions(world: World) -> dict[str, Floats]:
     """What belongs in each group of blanks."""
-    table = {
-        part: values[:, : states_set(world.layout)] for part, values in world.table(1).as_shown().items()
-    }
-    return {
-        name: values for name, values in (_columns(world) | table).items() if f"your_{name}" in world.controls
-    }
+    table = {part: values[:, : states_set(world.layout)] for part, values in world.table(1).as_shown().items()}
+    return {name: values for name, values in (_columns(world) | table).items() if f"your_{name}" in world.controls}
 
 
 def _mark(typed: Result, right: float, slack: float) -> str | float:
@@ -32,9 +28,7 @@ def _mark(typed: Result, right: float, slack: float) -> str | float:
         return ""
     if np.isnan(right):
         return np.nan
-    return (
-        RIGHT if isinstance(typed, float | int) and abs(typed - right) <= RELATIVE * right + slack else WRONG
-    )
+    return RIGHT if isinstance(typed, float | int) and abs(typed - right) <= RELATIVE * right + slack else WRONG
 
 
 def worksheet(world: World) -> Expected:

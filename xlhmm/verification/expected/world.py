@@ -52,10 +52,7 @@ class Round:
 
 def table_keys(table: Table, key: object, slack: Table | None = None) -> Expected:
     slacks = slack.as_shown() if slack else {}
-    return {
-        f"{part}_{key}": Within(values, slacks.get(part, NOTHING))
-        for part, values in table.as_shown().items()
-    }
+    return {f"{part}_{key}": Within(values, slacks.get(part, NOTHING)) for part, values in table.as_shown().items()}
 
 
 @dataclass
@@ -84,9 +81,7 @@ class World:
         return np.array(self.lesson.states, dtype=object)[states]
 
     def run(self, table: Table, viterbi: bool) -> Pass:
-        return Pass.of(
-            run_trellis(table, self.lesson.observed, self.lesson.spans, viterbi), self.layout.scaled
-        )
+        return Pass.of(run_trellis(table, self.lesson.observed, self.lesson.spans, viterbi), self.layout.scaled)
 
     @cached_property
     def rounds(self) -> list[Round]:

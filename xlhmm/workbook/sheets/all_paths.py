@@ -36,9 +36,7 @@ class _Listing:
 def all_paths_sheet(layout: Layout, names: dict[str, Area]) -> Sheet:
     lesson, table, steps = layout.lesson, layout.shown.table, steps_listed(layout)
     whole = steps == len(lesson.sequences[0])
-    reach = (
-        ("the first sequence" if layout.several else "the data") if whole else f"{lesson.step_name} {steps}"
-    )
+    reach = ("the first sequence" if layout.several else "the data") if whole else f"{lesson.step_name} {steps}"
     hint = "Listing every path gives the same numbers as the trellis, which never lists one."
     if not whole:
         hint += " Shares and counts here take no account of later observations."
@@ -90,22 +88,16 @@ def all_paths_sheet(layout: Layout, names: dict[str, Area]) -> Sheet:
         styles.POSTERIOR,
     )
     number = styles.PLAIN.showing(_PRODUCT)
-    sheet.compute(
-        "path_product", products, lambda r, _: f"PRODUCT({factors[r, :]})", number, "the product of path {r}"
-    )
+    sheet.compute("path_product", products, lambda r, _: f"PRODUCT({factors[r, :]})", number, "the product of path {r}")
     if stop and stopped:
         ending: Formula = lambda r, _: f"{products[r, 0]}*{stop[0, paths[r][-1]]:rc}"  # noqa: E731
         sheet.compute("path_stopped", stopped, ending, number, "path {r} with STOP")
     full = stopped or products
     total = full.below()
     sheet.label(products.below().before(), ["total"], styles.LABEL)
-    sheet.compute(
-        "path_total", total, f"SUM({full})", replace(number, bold=True, border="top"), "the paths' total"
-    )
+    sheet.compute("path_total", total, f"SUM({full})", replace(number, bold=True, border="top"), "the paths' total")
     share = styles.POSTERIOR.cell.showing("0.0000")
-    sheet.compute(
-        "path_share", shares, lambda r, _: f"{full[r, 0]}/{total:r}", share, "the share of path {r}"
-    )
+    sheet.compute("path_share", shares, lambda r, _: f"{full[r, 0]}/{total:r}", share, "the share of path {r}")
     eligible = rank.after()
     sheet.label(eligible.above(), ["if as good"])
     sheet.compute(
@@ -199,9 +191,7 @@ def _side(sheet: Sheet, layout: Layout, names: dict[str, Area], side: Area, list
     compute("paths_arcs", counts, prorated, styles.ARCS.cell.showing("0.0000"), "a prorated count from {c}")
     ratios = table("Each count over its column's total", [f"p({target}|…)" for target in targets], "from #")
     ratio: Formula = lambda j, i: f'IF(SUM({counts[:, i]:r})=0,"–",{counts[j, i]}/SUM({counts[:, i]:r}))'  # noqa: E731
-    compute(
-        "paths_ratios", ratios, ratio, styles.PARAMETER.showing("0.0000"), "a prorated transition from {c}"
-    )
+    compute("paths_ratios", ratios, ratio, styles.PARAMETER.showing("0.0000"), "a prorated transition from {c}")
     if len(lesson.symbols) <= _MOST_SYMBOLS:
         emitted = table("Emissions, prorated over the paths", [f"c({symbol}|…)" for symbol in lesson.symbols])
         seen = layout.steps.symbol[:steps, 0]

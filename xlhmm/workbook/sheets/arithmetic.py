@@ -32,9 +32,7 @@ def add_arithmetic(sheet: Sheet, layout: Layout, lines: Area, corner: Area) -> A
         "MAX(1,spelt_step-1)",
         f"MIN({layout.length},spelt_step+1)",
     ]
-    sheet.compute(
-        "spelt_place", place, lambda _, c: places[c], styles.WORKING, "the place of the spelt-out node"
-    )
+    sheet.compute("spelt_place", place, lambda _, c: places[c], styles.WORKING, "the place of the spelt-out node")
 
     def by_state(i: int, column: int) -> str:
         return (
@@ -56,12 +54,8 @@ def add_arithmetic(sheet: Sheet, layout: Layout, lines: Area, corner: Area) -> A
     ]
     each = place.below(n, gap=2).sized(n, len(BY_STATE))
     single = each.below(gap=2).sized(1, len(SINGLE))
-    sheet.compute(
-        "spelt_by_state", each, by_state, styles.WORKING, "{c} of state {r}", None, lesson.states, BY_STATE
-    )
-    sheet.compute(
-        "spelt_single", single, lambda _, c: singles[c], styles.WORKING, "the node's {c}", across=SINGLE
-    )
+    sheet.compute("spelt_by_state", each, by_state, styles.WORKING, "{c} of state {r}", None, lesson.states, BY_STATE)
+    sheet.compute("spelt_single", single, lambda _, c: singles[c], styles.WORKING, "the node's {c}", across=SINGLE)
     each_text, single_text = each.after(each.columns), single.below()
     _as_text(sheet, "spelt_by_state_text", each, each_text)
     _as_text(sheet, "spelt_single_text", single, single_text)
@@ -98,9 +92,7 @@ def _lines(sheet: Sheet, layout: Layout, lines: Area, each: Area, text: dict[str
     rule = "α × β ÷ the sum of αβ over all the states"
     if viterbi:
         rule = "1 on the best path, where μ × ν reaches its maximum; otherwise 0"
-        posterior = (
-            f'{text["posterior"]}&"      (μ × ν = "&{text["αβ"]}&", and the maximum is "&{text["total"]}&")"'
-        )
+        posterior = f'{text["posterior"]}&"      (μ × ν = "&{text["αβ"]}&", and the maximum is "&{text["total"]}&")"'
     pairs = [
         (
             f"{a} = ({over} the states before, of {a} × transition; at first, the start) × emission{scale}",

@@ -24,9 +24,7 @@ def checks_sheet(layout: Layout, best_so_far: Area | None) -> Sheet:
     steps = sheet.at(_TOP, 3, layout.length)
     sheet.label(steps.before().above().sized(1, 2), [layout.lesson.step_name, "verdict"])
     sheet.fill(steps.before(), lambda t, _: t + 1, styles.LABEL)
-    sheet.compute(
-        "step_verdict", steps, lambda t, _: _step(layout, t), styles.CENTRED, "the verdict on step {r}"
-    )
+    sheet.compute("step_verdict", steps, lambda t, _: _step(layout, t), styles.CENTRED, "the verdict on step {r}")
     columns = _columns(sheet, layout)
 
     def at_first(verdict: str, before: str, after: str) -> str:
@@ -52,14 +50,12 @@ def checks_sheet(layout: Layout, best_so_far: Area | None) -> Sheet:
         "impossible": at_first("impossible", "The data have become impossible: the last path dies", "."),
         "iteration": f'IF(COUNTIF({layout.summary[:, 0]},shown_iteration)=1,"",'
         f'"The table for the other sheets must be a whole number from 0 to {last}.")',
-        "results": f'IF(COUNT({layout.summary[:, 2]})<{last + 1},"A later trellis cannot be computed: see its first error.",'
+        "results": f'IF(COUNT({layout.summary[:, 2]})<{last + 1},"A trellis cannot be computed: see its first error.",'
         + (f'IF(MIN({",".join(map(str, least))})<{_TINY},"{_TOO_SMALL}{remedy}.",""))' if remedy else '"")'),
     }
     results = sheet.at(6, 3, len(tests))
     sheet.write(results.before().above(), "test", styles.HEAD)
-    sheet.write(
-        results.above().sized(1, 7), "its complaint, if it has one", replace(styles.HEAD, align="left")
-    )
+    sheet.write(results.above().sized(1, 7), "its complaint, if it has one", replace(styles.HEAD, align="left"))
     sheet.label(results.before(), list(tests), styles.LABEL)
     for row, (name, draft) in enumerate(tests.items()):
         sheet.compute(
@@ -97,17 +93,13 @@ def _step(layout: Layout, t: int) -> str:
 def _columns(sheet: Sheet, layout: Layout) -> Area:
     """Each distribution of table 0: its name, its sum, and 1 if that is off."""
     states, sums = layout.lesson.states, layout.table(0).sums
-    names = [f"The emissions of {state}" for state in states] + [
-        f"The transitions from {state}" for state in states
-    ]
+    names = [f"The emissions of {state}" for state in states] + [f"The transitions from {state}" for state in states]
     names.append("The probabilities from START")
     cells = [sums[0, j] for j in range(layout.n)] + [sums[1, j] for j in range(layout.n + 1)]
     area = sheet.at(_TOP, 5, len(names), 3)
     sheet.label(area.above(), ["column of table 0", "sum", "off?"])
     sheet.label(area[:, 0], names, styles.TEXT)
-    sheet.compute(
-        "column_sum", area[:, 1], lambda r, _: f"{cells[r]}", styles.PLAIN.showing("0.000"), "a sum"
-    )
+    sheet.compute("column_sum", area[:, 1], lambda r, _: f"{cells[r]}", styles.PLAIN.showing("0.000"), "a sum")
     off = "IF(ABS({}-1)>0.000001,1,0)"
     sheet.compute("column_off", area[:, 2], lambda r, _: off.format(area[r, 1]), styles.PLAIN, "a sum's test")
     return area
@@ -124,9 +116,7 @@ def _baseline(sheet: Sheet, layout: Layout) -> None:
     sheet.compute(
         "event_count",
         counts,
-        lambda v, _: (
-            f"COUNTIF({symbols:r},{v + 1})" if v < len(lesson.symbols) else str(len(lesson.sequences))
-        ),
+        lambda v, _: f"COUNTIF({symbols:r},{v + 1})" if v < len(lesson.symbols) else str(len(lesson.sequences)),
         styles.PLAIN,
         "the count of {r}",
         down=names,

@@ -9,19 +9,17 @@ from xlhmm.workbook.plan import Choices, Formula, Rule, Sheet
 
 def counts_sheet(layout: Layout) -> Sheet:
     lesson, counts, table = layout.lesson, layout.corpus_counts, layout.corpus_table
-    hint = "With the states in plain view, estimation is counting. Retag a word, and table 0 and all that follows change."
+    hint = (
+        "With the states in plain view, estimation is counting. Retag a word, and table 0 and all that follows change."
+    )
     sheet = new_sheet(COUNTS, "Table 0 from a tagged corpus", hint)
     pairs = [pair for sentence in lesson.tagged for pair in sentence]
     positions = [place + 1 for sentence in lesson.tagged for place in range(len(sentence))]
     columns = Columns(sheet.at(counts.body.top, 2, len(pairs)))
     position, words, tags, word_numbers, tag_numbers, following = (columns.take() for _ in range(6))
-    sheet.label(
-        position.through(following).above(), ["position", "word", "tag", "word no.", "tag no.", "next no."]
-    )
+    sheet.label(position.through(following).above(), ["position", "word", "tag", "word no.", "tag no.", "next no."])
     sheet.fill(position, lambda r, _: positions[r], styles.LABEL)
-    sheet.control(
-        "tagged_words", words, [word for word, _ in pairs], Choices(lesson.symbols, layout.symbols.plural)
-    )
+    sheet.control("tagged_words", words, [word for word, _ in pairs], Choices(lesson.symbols, layout.symbols.plural))
     sheet.control("tagged_states", tags, [tag for _, tag in pairs], state_choices(layout))
     sheet.fit(words, lesson.symbols)
     sheet.fit(tags, lesson.states)
@@ -37,13 +35,9 @@ def counts_sheet(layout: Layout) -> Sheet:
         "next": (following, next_tag),
     }
     for key, (area, formula) in numbered.items():
-        sheet.compute(
-            f"corpus_{key}", area, formula, styles.CENTRED, f"the {key} number of tagged word {{r}}"
-        )
+        sheet.compute(f"corpus_{key}", area, formula, styles.CENTRED, f"the {key} number of tagged word {{r}}")
     colour_states(sheet, tag_numbers, tag_numbers, layout.n)
-    sheet.rules.append(
-        Rule([position.through(following)], f"{position[0, 0]:c}=1", styles.Style(border="top"))
-    )
+    sheet.rules.append(Rule([position.through(following)], f"{position[0, 0]:c}=1", styles.Style(border="top")))
 
     def counting(part: str, area: Area) -> Formula:
         if part == "start":

@@ -44,9 +44,7 @@ def add_dashboard(sheet: Sheet, layout: Layout) -> None:
     sheet.rules.append(Rule([status], f'LEFT({status},2)<>"OK"', styles.BAD))
     _block_links(sheet, layout, panel[7, :])
     corner = panel.after(1).through(layout.blocks[0].charts.above()[0, -1])
-    sheet.charts.append(
-        block_charts.perplexity(layout, corner.sized(corner.rows, min(max(corner.columns, 4), 6)))
-    )
+    sheet.charts.append(block_charts.perplexity(layout, corner.sized(corner.rows, min(max(corner.columns, 4), 6))))
 
 
 def _key(sheet: Sheet, layout: Layout, row: Area) -> None:
@@ -75,9 +73,7 @@ def _key(sheet: Sheet, layout: Layout, row: Area) -> None:
 def _scenario(sheet: Sheet, layout: Layout, row: Area) -> None:
     names = layout.scenarios
     sheet.write(row[0, 0], "scenario", styles.LABEL)
-    sheet.control(
-        "scenario", sheet.merged(row[0, 1:3]), [layout.lesson.scenario], Choices(names.words, names.plural)
-    )
+    sheet.control("scenario", sheet.merged(row[0, 1:3]), [layout.lesson.scenario], Choices(names.words, names.plural))
     note = pick(layout.scenario_list.after(), names.number_of("scenario"))
     style = replace(styles.PROSE, italic=True)
     sheet.compute("scenario_note", row[0, 3:], f'" "&{note}', style, "the scenario's note")
@@ -109,9 +105,7 @@ def _switches(sheet: Sheet, layout: Layout, row: Area) -> None:
     for index, ((name, label), blanked) in enumerate(passes.items()):
         cell = row[0, 2 * index : 2 * index + 2]
         ask(sheet, cell, label, name, "yes", YES_NO)
-        sheet.rules.insert(
-            0, Rule([area for area in blanked if area], f'{cell[0, 0]:rc}="no"', styles.BLANKED)
-        )
+        sheet.rules.insert(0, Rule([area for area in blanked if area], f'{cell[0, 0]:rc}="no"', styles.BLANKED))
 
 
 def _block_links(sheet: Sheet, layout: Layout, row: Area) -> None:
@@ -129,7 +123,7 @@ def _block_links(sheet: Sheet, layout: Layout, row: Area) -> None:
         sheet.write(top[0, 0], f"Iteration {k}" if k < last else "The last table", styles.TITLE)
         hint = f"Table {k} holds the counts of trellis {k - 1}, each divided by its column's total."
         if k == last:
-            hint = "To go on, copy this table, paste its values into “my own” on the Scenarios sheet, and choose that scenario."
+            hint = "To go on, paste this table's values into “my own” on the Scenarios sheet, and choose that scenario."
         sheet.write(top[1, 0], hint, styles.HINT)
         targets = [("⇤ start", 0), ("← previous", k - 1), *[("next →", k + 1), ("last ⇥", last)] * (k < last)]
         for column, (text, target) in enumerate(targets):

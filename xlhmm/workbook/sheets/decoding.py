@@ -162,17 +162,12 @@ def decoding_sheet(layout: Layout, iteration: Area) -> Sheet:
             tie.above(),
             "Another state would do as well here, given the rest of the path. The earlier state wins.",
         ),
-        *(
-            (back.above()[0, j], "The state one step earlier on the best path into this state.")
-            for j in range(n)
-        ),
+        *((back.above()[0, j], "The state one step earlier on the best path into this state.") for j in range(n)),
     ]
     if known and scores:
         headed(sheet, known, ["state"], "known", styles.PRODUCT)
         sheet.fit(known, layout.labels.words)
-        sheet.control(
-            "known_states", known, lesson.known_states, Choices(layout.labels.words, layout.labels.plural)
-        )
+        sheet.control("known_states", known, lesson.known_states, Choices(layout.labels.words, layout.labels.plural))
         add_scores(sheet, layout, known, numbers, columns.take(), scores, sheet.at(6, 6, 2, 2))
     sheet.pages = [sheet.at(1, 2).through(scores or posterior)]
     return sheet
@@ -184,9 +179,7 @@ def _weigh(sheet: Sheet, layout: Layout, path: _Path) -> None:
     def factor(t: int, _: int) -> str:
         here = path.numbers[t, 0]
         entering = (
-            pick(table.start, here)
-            if t in lesson.firsts
-            else pick(table.transition, here, path.numbers[t - 1, 0])
+            pick(table.start, here) if t in lesson.firsts else pick(table.transition, here, path.numbers[t - 1, 0])
         )
         ending = f"*{pick(table.stop, 1, here)}" if table.stop and t in lesson.lasts else ""
         return f"{entering}*{pick(table.lookup, layout.steps.symbol[t, 0], here)}{ending}"
@@ -196,9 +189,7 @@ def _weigh(sheet: Sheet, layout: Layout, path: _Path) -> None:
 
     meaning = f"step {{r}}'s factor in the probability of the {path.title}"
     sheet.compute(f"{path.key}_factor", path.factors, factor, styles.WORKING.showing(styles.TINY), meaning)
-    sheet.compute(
-        f"{path.key}_log", path.logs, log, styles.WORKING.showing(styles.LOGARITHM), f"ln of {meaning}"
-    )
+    sheet.compute(f"{path.key}_log", path.logs, log, styles.WORKING.showing(styles.LOGARITHM), f"ln of {meaning}")
 
 
 def _summary(sheet: Sheet, layout: Layout, paths: tuple[_Path, _Path], differ: Area) -> None:
@@ -216,9 +207,7 @@ def _summary(sheet: Sheet, layout: Layout, paths: tuple[_Path, _Path], differ: A
         )
         sheet.compute(f"{path.key}_probability", probability, formula, style, f"p of the {path.title}")
     line, logs, name = sheet.at(9, 2, 1, 12), paths[1].logs, layout.lesson.step_name
-    warning = literal(
-        f"Warning: the likeliest states form an impossible path, of probability 0. It breaks at {name} "
-    )
+    warning = literal(f"Warning: the likeliest states form an impossible path, of probability 0. It breaks at {name} ")
     agreement = f'"The two readings differ in "&COUNTIF({differ},"differ")&" of {layout.length} places."'
     formula = f'IF(MIN({paths[1].factors})>0,{agreement},{warning}&MATCH("−∞",{logs},0)&".")'
     sheet.compute(

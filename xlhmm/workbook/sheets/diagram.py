@@ -23,7 +23,7 @@ WEIGHTS = ((-1, 0.0213, 0.75, 0.35), (0.0213, 0.1713, 2, 0.55), (0.1713, 0.5513,
 OFF_THE_CHART = -9
 NEW_START = 0.62
 """How far before a later sequence's first step its START is drawn."""
-_COLUMNS = 20
+_COLUMNS = 19
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Frame:
 def diagram_sheet(layout: Layout, iteration: Area) -> Sheet:
     lesson, frame = layout.lesson, Frame(layout)
     a, b = letters(lesson.viterbi)
-    hint = f"A node shows {a}, {b} and its posterior. An arc shows transition × emission, and its share of the posterior, as its width does."
+    hint = f"A node shows its posterior, {a} and {b}. An arc shows transition × emission, and the share of paths on it."
     sheet = new_sheet(DIAGRAM, "The trellis", hint, zoom=120 if frame.rows <= 2 else 100)
     controls, step = sheet.at(4, 2, 1, _COLUMNS), lesson.step_name
     firsts = Numbers(1, layout.length - frame.window + 1, whole=True)
@@ -85,7 +85,7 @@ def diagram_sheet(layout: Layout, iteration: Area) -> Sheet:
     )
     ask(sheet, controls[0, 5:7], "and state", "spelt_state", lesson.states[-1], state_choices(layout))
     say_iteration(sheet, controls[0, 8:11], iteration)
-    place = sheet.at(6, 2, 20 if frame.rows <= 2 else 28, _COLUMNS if frame.rows <= 2 else _COLUMNS + 4)
+    place = sheet.at(6, 2, 20 if frame.rows <= 2 else 28, _COLUMNS if frame.rows <= 2 else _COLUMNS + 5)
     lines = place.below(6)
     workings = add_arithmetic(sheet, layout, lines, lines.below(gap=6)[0, 0])
     picture = _Picture(sheet, layout, frame, workings)
@@ -153,16 +153,12 @@ class _Picture:
         )
 
         steps = Columns(self.steps)
-        t = self.column(
-            steps, "step_number", lambda x, _: f"diagram_from+{x - 1}" if x else "MAX(1,diagram_from-1)"
-        )
+        t = self.column(steps, "step_number", lambda x, _: f"diagram_from+{x - 1}" if x else "MAX(1,diagram_from-1)")
         self.first = self.column(steps, "step_first", lambda x, _: f"IF({is_first(layout, t[x, 0])},1,0)")
         self.symbol = self.column(steps, "step_symbol", lambda x, _: pick(layout.steps.symbol, t[x, 0]))
-        divided = (
-            (lambda x: f"*{layout.at_shown(cells.divisor, t[x, 0])}") if cells.divisor else (lambda x: "")
-        )
+        factors = [area for area in (cells.total, cells.divisor) if area]
         self.total = self.column(
-            steps, "step_total", lambda x, _: layout.at_shown(cells.total, t[x, 0]) + divided(x)
+            steps, "step_total", lambda x, _: "*".join(layout.at_shown(f, t[x, 0]) for f in factors)
         )
         window = range(1, frame.window + 1)
         name = literal(layout.lesson.step_name + " ")
@@ -185,9 +181,7 @@ class _Picture:
         nodes = Columns(self.nodes)
 
         def shown(area: Area) -> Formula:
-            return lambda r, _: layout.at_shown(
-                area, t[frame.nodes[r][0], 0], self.states[frame.nodes[r][1], 0]
-            )
+            return lambda r, _: layout.at_shown(area, t[frame.nodes[r][0], 0], self.states[frame.nodes[r][1], 0])
 
         self.alpha = self.column(nodes, "node_alpha", shown(cells.alpha))
         self.beta = self.column(nodes, "node_beta", shown(cells.beta))
@@ -210,9 +204,7 @@ class _Picture:
         series = self.draw_arcs()
         for r, (_, m) in enumerate(frame.nodes):
             colour = styles.tint(styles.MUTED if drawn else styles.state_colour(m), 0.33)
-            series.append(
-                self.point(labels[r, 0], xs[r, 0], ys[r, 0], colour, 70 if frame.rows < 4 else 66, 10)
-            )
+            series.append(self.point(labels[r, 0], xs[r, 0], ys[r, 0], colour, 70 if frame.rows < 4 else 66, 10))
         for x in window:
             series.append(self.point(titles[x, 0], title_x[x, 0], title_y[x, 0], styles.WHITE, 0, 13))
             if x == 1 or layout.several:
@@ -238,13 +230,13 @@ class _Picture:
             return f"IF({begins(x)},{start},{pick(table.transition, self.states[j, 0], self.states[i, 0])})"
 
         transition = column("transition", entering)
-        emission = column(
-            "emission", lambda r, x, i, j: pick(table.lookup, self.symbol[x, 0], self.states[j, 0])
-        )
+        emission = column("emission", lambda r, x, i, j: pick(table.lookup, self.symbol[x, 0], self.states[j, 0]))
 
         def carried(r: int, x: int, i: int, j: int) -> str:
             left, entered = (x - 1) * frame.rows + i, x * frame.rows + j
-            within = f"{self.alpha[left, 0]}*{transition[r, 0]}*{emission[r, 0]}*{self.beta[entered, 0]}/{self.total[x, 0]}"
+            within = (
+                f"{self.alpha[left, 0]}*{transition[r, 0]}*{emission[r, 0]}*{self.beta[entered, 0]}/{self.total[x, 0]}"
+            )
             if layout.lesson.viterbi:
                 within = f"{self.posterior[left, 0]}*{self.posterior[entered, 0]}"
             return f"IF({begins(x)},{self.posterior[entered, 0] if i == 0 else 0},{within})"
@@ -252,15 +244,16 @@ class _Picture:
         share = column("share", carried)
 
         def label(r: int, x: int, i: int, j: int) -> str:
-            text = f'{in_digits(transition[r, 0], 3)}&" × "&{in_digits(emission[r, 0], 3)}&"  ("&{in_percent(share[r, 0])}&")"'
+            text = f'{in_digits(transition[r, 0], 3)}&" × "&{in_digits(emission[r, 0], 3)}'
+            text += (
+                f"&CHAR(10)&{in_percent(share[r, 0])}" if frame.rows <= 2 else f'&" ("&{in_percent(share[r, 0])}&")"'
+            )
             return f'IF({transition[r, 0]}=0," ",{text})'
 
         labels = column("label", label)
         from_x = column(
             "from_x",
-            lambda r, x, i, j: (
-                f"IF({begins(x)},{self.start_x[x, 0]}+{frame.radius / 1.5:.3f},{x - 1}+{frame.radius})"
-            ),
+            lambda r, x, i, j: f"IF({begins(x)},{self.start_x[x, 0]}+{frame.radius / 1.5:.3f},{x - 1}+{frame.radius})",
         )
         from_y = column("from_y", lambda r, x, i, j: f"IF({begins(x)},{frame.middle},{frame.y(i)})")
         label_x = column("label_x", lambda r, x, i, j: f"{end(x)}+{frame.label_at}*({from_x[r, 0]}-{end(x)})")
@@ -284,6 +277,4 @@ class _Picture:
 
         series = [line(number, *weight) for number, weight in enumerate(WEIGHTS)]
         size = 10 if frame.rows <= 3 else 9
-        return series + [
-            self.point(labels[r, 0], label_x[r, 0], label_y[r, 0], styles.WHITE, 0, size) for r in rows
-        ]
+        return series + [self.point(labels[r, 0], label_x[r, 0], label_y[r, 0], styles.WHITE, 0, size) for r in rows]

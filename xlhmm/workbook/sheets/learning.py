@@ -77,9 +77,7 @@ def learning_sheet(layout: Layout) -> Sheet:
     ask(sheet, sheet.at(4, 2), "watch state", "watched_state", lesson.states[-1], state_choices(layout))
     sheet.fit(sheet.at(4, 2), ["watch state", *lesson.states])
     watched = columns.take(gap=1).above()
-    sheet.write(
-        watched.above(), "Workings: the watched state's number, and the numbers in the charts", styles.CAPTION
-    )
+    sheet.write(watched.above(), "Workings: the watched state's number, and the numbers in the charts", styles.CAPTION)
     sheet.compute(
         "watched_number",
         watched,
@@ -91,7 +89,7 @@ def learning_sheet(layout: Layout) -> Sheet:
 
     row = sheet.at(_CHART_TOP, 2, _CHART_ROWS)
     places = [sheet.spanning(row, 66)]
-    for width in (42, 52, 54):
+    for width in (44, 56, 60):
         places.append(sheet.spanning(places[-1].after(), width))
     shades = [styles.tint(styles.NAVY, 0.15 + 0.85 * (r + 1) / heat.rows) for r in range(heat.rows)]
     series = [
@@ -105,9 +103,7 @@ def learning_sheet(layout: Layout) -> Sheet:
         )
         for r, k in enumerate(iterations)
     ]
-    alternative = (
-        "The watched state's posterior at each step, one line for each iteration, from pale to dark."
-    )
+    alternative = "The watched state's posterior at each step, one line for each iteration, from pale to dark."
     title = "The watched state, pale to dark"
     sheet.charts.append(
         Chart("lines", places[0], title, alternative, lesson.step_name, "probability", series, heat.above(1))
@@ -118,9 +114,7 @@ def learning_sheet(layout: Layout) -> Sheet:
     sheet.fill(tables, lambda k, _: k, styles.LABEL)
     baseline = columns.take().moved(1).sized(len(layout.blocks), 1)
     sheet.label(baseline.above(), ["no structure"])
-    sheet.compute(
-        "baseline", baseline, lambda r, c: "baseline", styles.WORKING.showing("0.000"), "the baseline"
-    )
+    sheet.compute("baseline", baseline, lambda r, c: "baseline", styles.WORKING.showing("0.000"), "the baseline")
     sheet.charts.append(block_charts.perplexity(layout, places[1], baseline))
     for place, (part, followed) in zip(places[2:], courses(layout).items(), strict=True):
         area = columns.take(len(followed)).moved(1).sized(tables.rows, len(followed))
@@ -140,9 +134,7 @@ def learning_sheet(layout: Layout) -> Sheet:
             )
         )
     sheet.pages = [
-        sheet.at(1, 2).through(
-            sheet.at(max(heat.bottom, last.body.bottom), max(last.body.right, places[-1].right))
-        )
+        sheet.at(1, 2).through(sheet.at(max(heat.bottom, last.body.bottom), max(last.body.right, places[-1].right)))
     ]
     return sheet
 
@@ -173,9 +165,7 @@ def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
 
     def cell(r: int, c: int) -> str:
         k = iterations[r]
-        return pick(
-            layout.blocks[k].trellis.posterior, f"{numbers[0, c]:r}", f"{watched:rc}", f"posterior_{k}"
-        )
+        return pick(layout.blocks[k].trellis.posterior, f"{numbers[0, c]:r}", f"{watched:rc}", f"posterior_{k}")
 
     style, meaning = (
         replace(styles.CENTRED, size=9, number="0.00"),
@@ -186,9 +176,7 @@ def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
     sheet.rules.append(Rule([heat], f"{heat[0, 0]}>0.62", styles.Style(colour=styles.WHITE)))
 
 
-def _follow(
-    sheet: Sheet, layout: Layout, part: str, area: Area, followed: list[Course], watched: Area
-) -> list[Series]:
+def _follow(sheet: Sheet, layout: Layout, part: str, area: Area, followed: list[Course], watched: Area) -> list[Series]:
     givers = [*layout.lesson.states, "START"]
 
     def name(_: int, c: int) -> str:
@@ -200,12 +188,8 @@ def _follow(
         row, column = layout.table(k).body[followed[c].row, :], followed[c].column
         return pick(row, 1, f"{watched:rc}") if column is None else f"{row[0, column]}"
 
-    sheet.compute(
-        f"{part}_course_name", area.above(), name, replace(styles.HEAD, shrink=True), "a parameter's name"
-    )
-    sheet.compute(
-        f"{part}_course", area, value, styles.WORKING.showing(styles.PROBABILITY), "a parameter's course"
-    )
+    sheet.compute(f"{part}_course_name", area.above(), name, replace(styles.HEAD, shrink=True), "a parameter's name")
+    sheet.compute(f"{part}_course", area, value, styles.WORKING.showing(styles.PROBABILITY), "a parameter's course")
     colour: Callable[[int, Course], str] = lambda c, course: styles.state_colour(c)  # noqa: E731
     if followed[0].column is not None:  # the hue of the state that it is given, the shade by its outcome
         rows = sorted({course.row for course in followed})

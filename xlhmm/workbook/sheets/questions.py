@@ -19,9 +19,7 @@ _CELL = replace(styles.CENTRED, border="bottom", wrap=True)
 
 def rows_of(questions: list[Question]) -> list[int]:
     """Each question's row in the list, which also has a row for each topic."""
-    topics = [
-        sum(bool(earlier.topic) for earlier in questions[: index + 1]) for index in range(len(questions))
-    ]
+    topics = [sum(bool(earlier.topic) for earlier in questions[: index + 1]) for index in range(len(questions))]
     return [index + extra for index, extra in enumerate(topics)]
 
 
@@ -82,12 +80,8 @@ def questions_sheet(layout: Layout, names: dict[str, Area], tabs: list[str]) -> 
         length = sum(len(piece) if isinstance(piece, str) else 8 for piece in pieces(question.answer, lesson))
         sheet.make_room(line[0, 5], length)
     wanted = area[0, 2]
-    sheet.rules.append(
-        Rule([area[:, 2]], f'AND({wanted}<>"",{wanted}<>scenario)', styles.Style(fill=styles.AMBER))
-    )
-    hint = (
-        "An answer's numbers are live: they fit its words once its scenario is chosen (until then, orange)."
-    )
+    sheet.rules.append(Rule([area[:, 2]], f'AND({wanted}<>"",{wanted}<>scenario)', styles.Style(fill=styles.AMBER)))
+    hint = "An answer's numbers are live: they fit its words once its scenario is chosen (until then, orange)."
     sheet.write(sheet.at(4, 7), hint, replace(styles.HINT, size=10))
     sheet.pages = [sheet.at(1, 2).through(area)]
     return sheet

@@ -22,7 +22,9 @@ def steps_sampled(layout: Layout) -> int:
 
 def samples_sheet(layout: Layout, iteration: Area) -> Sheet:
     lesson, n, steps = layout.lesson, layout.n, steps_sampled(layout)
-    hint = "Each row is one path, drawn with the probability that it has given all the data. Type another seed to redraw."
+    hint = (
+        "Each row is one path, drawn with the probability that it has given all the data. Type another seed to redraw."
+    )
     if steps < layout.length:
         hint += f" The first {steps} steps are shown."
     sheet = new_sheet(SAMPLES, f"{PATHS} paths drawn from the posterior", hint, zoom=100)
@@ -32,15 +34,11 @@ def samples_sheet(layout: Layout, iteration: Area) -> Sheet:
     numbers = uniforms.below(PATHS, gap=2)
     bounds = numbers.below(steps * n, gap=2).sized(steps * n, n)
     sheet.set_width(names.through(bounds) if n > steps else names, 4.2)
-    sheet.set_width(
-        names, max(4.2, longest(lesson.states), min(14, 130 / steps, longest(lesson.symbols) + 4))
-    )
+    sheet.set_width(names, max(4.2, longest(lesson.states), min(14, 130 / steps, longest(lesson.symbols) + 4)))
     ask(sheet, sheet.at(4, 2), "seed", "sample_seed", 1, Numbers(1, 1_000_000, whole=True))
     say_iteration(sheet, sheet.at(4, 4, 1, 6), iteration)
 
-    sheet.label(
-        names.before().above(1).sized(2, 1), [lesson.step_name, lesson.observation_name], styles.LABEL
-    )
+    sheet.label(names.before().above(1).sized(2, 1), [lesson.step_name, lesson.observation_name], styles.LABEL)
     sheet.fill(names.above(1), lambda _, t: t + 1, styles.LABEL)
     copy_observations(sheet, layout, names.above(), "sampled_observations")
     for area in (names, uniforms, numbers):
@@ -64,9 +62,7 @@ def samples_sheet(layout: Layout, iteration: Area) -> Sheet:
         block, before = bounds[t * n : (t + 1) * n, :], numbers[row, t - 1] if t else 1
         return f"1+SUMPRODUCT(({layout.state_numbers:rc}={before})*({block:rc}<{uniforms[row, t]}))"
 
-    sheet.write(
-        uniforms.before().above(), "Workings: a random number from 0 to 1 for each choice", styles.CAPTION
-    )
+    sheet.write(uniforms.before().above(), "Workings: a random number from 0 to 1 for each choice", styles.CAPTION)
     sheet.compute("uniform", uniforms, uniform, _FRACTION, "the random number of path {r} at step {c}")
     caption = "Workings: p(each state or an earlier one | the state before, all the data)"
     sheet.write(bounds.before().above(), caption, styles.CAPTION)
@@ -84,9 +80,7 @@ def samples_sheet(layout: Layout, iteration: Area) -> Sheet:
     )
     caption = "Workings: the first state whose bound, below, is above the random number"
     sheet.write(numbers.before().above(), caption, styles.CAPTION)
-    sheet.compute(
-        "sampled_number", numbers, drawn, styles.WORKING, "the state number of path {r} at step {c}"
-    )
+    sheet.compute("sampled_number", numbers, drawn, styles.WORKING, "the state number of path {r} at step {c}")
     name = "the state of path {r} at step {c}"
     sheet.compute("sampled", names, lambda r, t: layout.states.word_at(numbers[r, t]), styles.CENTRED, name)
     colour_states(sheet, names, numbers, n)
@@ -121,9 +115,7 @@ def samples_sheet(layout: Layout, iteration: Area) -> Sheet:
         Series(exact[-1, 0].before(), exact[-1, :], colour, marker=4),
         Series(average[-1, 0].before(), average[-1, :], styles.INK, width=0, marker=6),
     ]
-    alternative = (
-        f"The exact posterior of {watched} at each step, and the share of the sampled paths that are in it."
-    )
+    alternative = f"The exact posterior of {watched} at each step, and the share of the sampled paths that are in it."
     title = "The samples against the exact posterior"
     sheet.charts.append(
         Chart("lines", place, title, alternative, lesson.step_name, "probability", series, names.above(1))

@@ -27,9 +27,7 @@ def scenarios_sheet(layout: Layout) -> Sheet:
         if table.stop:
             sheet.write(table.stop.after(), 0, replace(styles.PARAMETER, colour=styles.MUTED))
         if name == INITIAL and lesson.tagged:
-            compute_table(
-                sheet, table, "initial", copying(layout.corpus_table, table), "in the initial scenario"
-            )
+            compute_table(sheet, table, "initial", copying(layout.corpus_table, table), "in the initial scenario")
         else:
             for part, values in lesson.scenarios[name].table.as_shown().items():
                 _inputs(sheet, table.parts[part], values)

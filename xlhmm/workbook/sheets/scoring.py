@@ -22,9 +22,7 @@ def add_scores(
         "label {r}'s number",
     )
     sheet.label(summary.above(), ["accuracy", "relabelled"])
-    note = (
-        "The accuracy once each state is read as its commonest known label. Training may have swapped them."
-    )
+    note = "The accuracy once each state is read as its commonest known label. Training may have swapped them."
     sheet.notes.append((summary.above()[0, 1], note))
     rows = max(1, len(lesson.labels))
     for index, (key, title) in enumerate((("viterbi", "best path"), ("posterior", "likeliest states"))):
@@ -33,9 +31,7 @@ def add_scores(
         _matrix(sheet, layout, key, matrix, numbers, decoded[:, index], summary[index, :])
 
 
-def _matrix(
-    sheet: Sheet, layout: Layout, key: str, matrix: Area, known: Area, decoded: Area, score: Area
-) -> None:
+def _matrix(sheet: Sheet, layout: Layout, key: str, matrix: Area, known: Area, decoded: Area, score: Area) -> None:
     lesson = layout.lesson
     labels = lesson.labels or ("?",)
     sheet.label(matrix.before().above(), ["known ↓"])
@@ -53,9 +49,7 @@ def _matrix(
     sheet.heat.append((matrix, styles.tint(styles.POSTERIOR.colour, 0.5), None))
     most, read_as = matrix.below(), matrix.below(gap=1)
     sheet.label(most.through(read_as).before(), ["most", "read as"], styles.LABEL)
-    sheet.compute(
-        f"{key}_most", most, lambda _, c: f"MAX({matrix[:, c]})", styles.CENTRED, "a commonest label's count"
-    )
+    sheet.compute(f"{key}_most", most, lambda _, c: f"MAX({matrix[:, c]})", styles.CENTRED, "a commonest label's count")
     sheet.compute(
         f"{key}_read_as",
         read_as,
@@ -65,13 +59,7 @@ def _matrix(
         across=lesson.states,
     )
     sheet.fit(read_as, labels)
-    agreeing = [
-        f"{matrix[r, lesson.states.index(label)]}" for r, label in enumerate(labels) if label in lesson.states
-    ]
+    agreeing = [f"{matrix[r, lesson.states.index(label)]}" for r, label in enumerate(labels) if label in lesson.states]
     scored = f"MAX(1,SUM({matrix}))"
-    sheet.compute(
-        f"{key}_accuracy", score[0, 0], f"({'+'.join(agreeing) or 0})/{scored}", _PERCENT, "an accuracy"
-    )
-    sheet.compute(
-        f"{key}_relabelled", score[0, 1], f"SUM({most})/{scored}", _PERCENT, "a relabelled accuracy"
-    )
+    sheet.compute(f"{key}_accuracy", score[0, 0], f"({'+'.join(agreeing) or 0})/{scored}", _PERCENT, "an accuracy")
+    sheet.compute(f"{key}_relabelled", score[0, 1], f"SUM({most})/{scored}", _PERCENT, "a relabelled accuracy")

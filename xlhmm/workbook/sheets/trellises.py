@@ -30,10 +30,8 @@ def trellises_sheet(layout: Layout) -> Sheet:
     sheet.frozen_at = sheet.at(1, layout.steps.observation.right + 1)
     bottom = layout.steps.number.bottom + 1
     sheet.pages = [sheet.at(1, block.table.corner.left, bottom, layout.stride) for block in layout.blocks]
-    sheet.pages[0] = sheet.pages[0][:, 1:]  # its labels are among the columns that every page repeats
-    sheet.pages.append(
-        sheet.at(1, layout.last_table.corner.left, max(bottom, layout.summary.bottom), layout.n + 12)
-    )
+    sheet.pages[0] = sheet.at(1, 1).through(sheet.pages[0])
+    sheet.pages.append(sheet.at(1, layout.last_table.corner.left, max(bottom, layout.summary.bottom), layout.n + 12))
     return sheet
 
 
@@ -113,6 +111,10 @@ def _block(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
     columns.posteriors(recurrence)
     columns.counts(recurrence)
     _count_table(sheet, counts, k)
+    margin = cells.area.before()
+    if k and not (viterbi and margin.left == layout.blocks[k - 1].trellis.path.left):  # for the printed page
+        sheet.fill(margin, lambda t, _: t + 1, replace(styles.CENTRED, colour=styles.MUTED))
+        sheet.write(margin.above(), layout.lesson.step_name, replace(styles.CENTRED, colour=styles.MUTED, shrink=True))
     sheet.names |= {f"alpha_{k}": cells.alpha, f"beta_{k}": cells.beta, f"posterior_{k}": cells.posterior}
     if viterbi:
         best = f"{NEARLY}*{cells.total[0, 0]:c}"
@@ -208,9 +210,7 @@ def _summary(sheet: Sheet, layout: Layout) -> None:
     iterations = [str(k) for k in range(len(blocks))]
     for column, (name, formula, number) in enumerate(columns, 1):
         meaning = name.replace("_", "-") + " at iteration {r}"
-        sheet.compute(
-            name, summary[:, column], formula, styles.PLAIN.showing(number), meaning, down=iterations
-        )
+        sheet.compute(name, summary[:, column], formula, styles.PLAIN.showing(number), meaning, down=iterations)
         sheet.names[name] = summary[:, column]
     beside = layout.last_table.corner.moved(-1, layout.n + 3).sized(blocks[0].charts.rows, 8)
     sheet.charts.append(block_charts.perplexity(layout, beside))

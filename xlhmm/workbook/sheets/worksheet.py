@@ -43,9 +43,7 @@ class _Blanks:
 
         self.sheet.control(f"your_{name}", area, [None] * area.size, None)
         self.sheet.fill(area, lambda r, c: None, styles.PROBABILITY_INPUT.showing(number))
-        self.sheet.compute(
-            f"mark_{name}", marks, mark, replace(styles.CENTRED, bold=True, border="box"), "a mark"
-        )
+        self.sheet.compute(f"mark_{name}", marks, mark, replace(styles.CENTRED, bold=True, border="box"), "a mark")
         for sign, style in ((RIGHT, styles.GOOD), (WRONG, styles.BAD)):
             self.sheet.rules += [Rule([cells], f'{marks[0, 0]}="{sign}"', style) for cells in (area, marks)]
         self.marks.append(marks)
@@ -75,9 +73,7 @@ def _trellis(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
     lesson, cells, n, runs = layout.lesson, layout.blocks[0].trellis, layout.n, steps_set(layout)
     a, b = letters(lesson.viterbi)
     task = f"1. Work {a} down from the top and {b} up from the bottom; then the posteriors."
-    sheet.write(
-        sheet.at(top, 1), task + " Each row is scaled by the divisors." * layout.scaled, styles.CAPTION
-    )
+    sheet.write(sheet.at(top, 1), task + " Each row is scaled by the divisors." * layout.scaled, styles.CAPTION)
     columns = Columns(sheet.at(top + 3, 1, sum(map(len, runs)) + len(runs) - 1))
     steps, seen, divisor = columns.take(), columns.take(), columns.take_if(layout.scaled)
     groups = [
@@ -101,9 +97,7 @@ def _trellis(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
         rows, source = slice(index * (_ENDS + 1), index * (_ENDS + 1) + len(run)), slice(run.start, run.stop)
         numerals = [f"{t + 1}{' (new)' * (t > 0 and t in lesson.firsts)}" for t in run]
         sheet.label(steps[rows, 0], numerals if layout.several else [t + 1 for t in run], styles.LABEL)
-        copy(
-            f"given_observations_{index}", seen[rows, 0], layout.steps.observation[source, 0], styles.CENTRED
-        )
+        copy(f"given_observations_{index}", seen[rows, 0], layout.steps.observation[source, 0], styles.CENTRED)
         if divisor and cells.divisor:
             copy(f"given_divisor_{index}", divisor[rows, 0], cells.divisor[source, 0], styles.ALPHA.cell)
         for place, (name, _, _, area, right, quantity) in enumerate(groups):
@@ -123,9 +117,7 @@ def _reestimation(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Ar
     task += f" Add {lesson.smoothing:g} to each count first." * bool(lesson.smoothing)
     task += f" Frozen: {', '.join(lesson.frozen)}." * bool(lesson.frozen)
     sheet.write(sheet.at(top, 1), task, styles.CAPTION)
-    counts, answers, marks = (
-        TableCells(sheet.at(top + 1, 2 + index * (n + 3)), lesson) for index in range(3)
-    )
+    counts, answers, marks = (TableCells(sheet.at(top + 1, 2 + index * (n + 3)), lesson) for index in range(3))
     sums = Reestimation(layout, block)
     formulas: dict[str, Callable[[int, int], object]] = {
         "emission": sums.emission_count,
@@ -138,11 +130,9 @@ def _reestimation(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Ar
         return lambda r, c: f"{formulas[part](r, c)}"
 
     frame_table(sheet, counts, "", "c")
-    compute_table(
-        sheet, counts, "expected", counting, "in the exercise", styles.PARAMETER.showing("0.0000"), "c"
-    )
+    compute_table(sheet, counts, "expected", counting, "in the exercise", styles.PARAMETER.showing("0.0000"), "c")
     frame_table(sheet, answers, "")
-    frame_table(sheet, marks, "", "")
+    frame_table(sheet, marks, "", RIGHT)
     asked = states_set(layout)
     for part, area in answers.parts.items():
         cells = area[:, :asked]

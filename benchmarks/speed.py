@@ -1,0 +1,133 @@
+"""Ratios of whole processes timed side by side, with peak memory. Linux and macOS.
+
+python benchmarks/speed.py [--large] [--train CONLLU --test CONLLU]
+"""
+
+import argparse
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+XLHMM = (sys.executable, "-m", "xlhmm")
+OWN_LOOP = "import formulas, sys; formulas.ExcelModel().loads(sys.argv[1]).finish().calculate()"
+LOAD_AND_SAVE = "import openpyxl, sys; openpyxl.load_workbook(sys.argv[1]).save(sys.argv[2])"
+TNT = """
+import sys
+from nltk.tag.tnt import TnT
+
+def read(path):
+    blocks = open(path, encoding="utf-8").read().strip().split("\\n\\n")
+    rows = ([line.split("\\t") for line in block.split("\\n")] for block in blocks)
+    return [[(row[1], row[3]) for row in block if row[0].isdigit()] for block in rows]
+
+tagger = TnT()
+tagger.train(read(sys.argv[1]))
+print(f"{tagger.accuracy(read(sys.argv[2])):.2%}")
+"""
+COUNT = """
+import sys, openpyxl
+sheet = openpyxl.load_workbook(sys.argv[1]).worksheets[0]
+print(sum(cell.data_type == "f" for row in sheet for cell in row))
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+    output: str
+
+    def __str__(self) -> str:
+        return f"{self.seconds:7.2f} s {self.megabytes:6.0f} MB"
+
+
+def measure(*command: object, repeats: int = 3) -> Cost:
+    """The quickest of some runs."""
+    costs = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        )
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            sys.exit(f"failed: {command}\n{output}")
+        costs.append(
+            Cost(time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), output)
+        )
+    return min(costs, key=lambda cost: cost.seconds)
+
+
+def compare(title: str, ours: Cost, theirs: Cost) -> None:
+    ratios = f"time ×{ours.seconds / theirs.seconds:.3f}, memory ×{ours.megabytes / theirs.megabytes:.2f}"
+    print(f"{title}\n  {ours}  against {theirs}   {ratios}", flush=True)
+
+
+def ice_cream(folder: Path) -> None:
+    book = folder / "icecream.xlsx"
+    build = measure(*XLHMM, "build", "-o", book, repeats=5)
+    copy = measure(sys.executable, "-c", LOAD_AND_SAVE, book, folder / "copy.xlsx", repeats=5)
+    compare("build, against openpyxl loading and saving the result", build, copy)
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    office = measure("soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "out", book)
+    compare(
+        "verify by formualizer, against LibreOffice converting",
+        measure(*XLHMM, "verify", book, "--engine", "formualizer"),
+        office,
+    )
+    loop = measure(sys.executable, "-c", OWN_LOOP, book, repeats=1)
+    compare("verify --trials 0, against the loop of `formulas`", measure(*XLHMM, "verify", book, "--trials", 0), loop)
+    print("formulas on the first sheet:", measure(sys.executable, "-c", COUNT, book, repeats=1).output, end="")
+
+
+def growth(folder: Path, steps: int) -> None:
+    costs: dict[str, list[Cost]] = {}
+    for length in (steps * 10, steps):
+        data, book = folder / f"{length}.txt", folder / f"{length}.xlsx"
+        data.write_text(" ".join(random.Random(0).choices("123", k=length)))
+        lesson = folder / "scaled.toml"
+        if not lesson.exists():  # scaled at both lengths, so that the two have the same columns
+            measure(*XLHMM, "new", lesson, repeats=1)
+            lesson.write_text("scaling = true\n" + lesson.read_text(encoding="utf-8"), encoding="utf-8")
+        commands = {
+            "build": ("build", lesson, "--observations", data, "-o", book),
+            "verify by formualizer": ("verify", book, "--engine", "formualizer"),
+            "verify by formulas, --trials 0": ("verify", book, "--trials", 0),
+        }
+        for name, command in commands.items():
+            costs.setdefault(name, []).append(measure(*XLHMM, *command, repeats=1))
+    print(costs["verify by formualizer"][0].output, end="")
+    for name, (large, small) in costs.items():
+        compare(f"{name}: {steps * 10:,} steps against {steps:,}", large, small)
+
+
+def tagging(train: str, test: str) -> None:
+    ours, theirs = (
+        measure(*XLHMM, "tag", "--train", train, "--test", test),
+        measure(sys.executable, "-c", TNT, train, test),
+    )
+    compare(f"tag, against NLTK's TnT, which scores {theirs.output.strip()}", ours, theirs)
+    print(ours.output, end="")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--large", action="store_true", help="grow to nearly a million formulas")
+    parser.add_argument("--train")
+    parser.add_argument("--test")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        ice_cream(Path(scratch))
+        if arguments.train:
+            tagging(arguments.train, arguments.test)
+        growth(Path(scratch), 470 if arguments.large else 50)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,150 @@
+"""`xlhmm tag`, on a small invented language whose word endings give the tags away."""
+
+import itertools
+import json
+import random
+
+import numpy as np
+import pytest
+from helpers import Evaluated, run
+from pytest import approx
+
+import xlhmm
+from xlhmm.assignment.tagger import train
+from xlhmm.lesson.corpus import parse_corpus, read_corpus, write_corpus
+
+
+def sentences(seed, count):
+    generator = random.Random(seed)
+
+    def word(ending):
+        return "".join(generator.choices("бвгдклмн", k=3)) + ending
+
+    def phrase(tag):
+        return [("ту", "B-NP"), (generator.choice(["рак", word("ос")]), tag)]
+
+    def verb():
+        return generator.choice(["рак", "1/2", word("ить")]), "V"
+
+    return [(*phrase("I-NP"), verb(), *(phrase("I-NP") if generator.random() < 0.5 else [])) for _ in range(count)]
+
+
+@pytest.fixture
+def corpora(tmp_path):
+    paths = tmp_path / "train.txt", tmp_path / "test.txt"
+    for path, corpus in zip(paths, (sentences(0, 150), sentences(1, 40)), strict=True):
+        path.write_text(write_corpus(corpus, ".txt"), encoding="utf-8")
+    return paths
+
+
+@pytest.mark.parametrize("decode", ["viterbi", "posterior"])
+@pytest.mark.parametrize("order", [2, 3])
+def test_context_and_suffixes_beat_the_baseline(corpora, order, decode):
+    result = xlhmm.tag(*corpora, order=order, decode=decode)
+    assert result.novel_tokens > 20
+    assert result.scores.accuracy == result.scores.novel == 1
+    assert result.baseline.accuracy < 0.8
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_decoding_equals_enumeration(order):
+    generator = random.Random(order)
+    corpus = [tuple((generator.choice("wxyz"), generator.choice("ABC")) for _ in range(n % 5 + 1)) for n in range(30)]
+    tagger, _ = train(corpus, order)
+    assert tagger.transition.sum(axis=-1) == approx(1)
+    for words in (["w"], ["x", "novel"], ["z", "y", "y", "w"]):
+        weights = {}
+        for path in itertools.product(range(3), repeat=len(words)):
+            padded = (3,) * (order - 1) + path + (3,)
+            weights[path] = np.prod([tagger.transition[padded[t : t + order]] for t in range(len(words) + 1)])
+            weights[path] *= np.prod([tagger.emission(word)[tag] for word, tag in zip(words, path, strict=True)])
+        total, counts = sum(weights.values()), np.zeros(tagger.transition.shape)
+        posterior, likelihood = tagger.expect(words, counts)
+        assert tagger.viterbi(words) == ["ABC"[tag] for tag in max(weights, key=weights.get)]
+        assert likelihood == approx(np.log(total))
+        assert posterior[-1] == approx([sum(w for p, w in weights.items() if p[-1] == j) / total for j in range(3)])
+        assert counts.sum() == approx(len(words) + 1)
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_untagged_text_lowers_perplexity_at_every_iteration(corpora, order, tmp_path):
+    raw = tmp_path / "raw.txt"
+    raw.write_text("\n".join(" ".join(word for word, _ in pairs) for pairs in sentences(2, 60)), encoding="utf-8")
+    result = xlhmm.tag(*corpora, order=order, raw=raw, iterations=4)
+    perplexities = [perplexity for perplexity, _ in result.iterations]
+    assert perplexities == sorted(set(perplexities), reverse=True)
+    assert len(perplexities) == 5
+    assert result.iterations[0][1] == xlhmm.tag(*corpora, order=order).scores
+
+
+CONLLU = """# text = don't
+1-2\tdon't\t_\t_\t_\t_\t_\t_\t_\t_
+1\tdo\tdo\tAUX\tVB\t_\t0\troot\t_\t_
+2\t#/\tnot\tPART\tRB\t_\t1\tadvmod\t_\t_
+2.1\tgo\tgo\tVERB\tVB\t_\t_\t_\t_\t_
+
+1\tgo\tgo\tVERB\tVB\t_\t0\troot\t_\t_
+"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CONLLU,
+        "do/AUX #//PART\ngo/VERB",
+        "do\tAUX\n#/\tPART\n\n\ngo\tVERB\n",
+        "do AUX\n#/ PART\n\ngo  VERB",
+        "###/###\ndo/AUX\n#//PART\n###/###\ngo/VERB\n###/###",
+    ],
+)
+def test_corpus_formats(text):
+    assert parse_corpus(text) == ((("do", "AUX"), ("#/", "PART")), (("go", "VERB"),))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("a/X b/Y\nc/X oops\nd/X e/Y", "line 2: 'oops'"),
+        ("a\tX\nb\nc\tY", "line 2: 'b' is not two columns"),
+        (CONLLU + "2\tcut\tshort\n", "line 8"),
+        (CONLLU.replace("AUX", "_"), "line 3: the word 'do' has no tag"),
+        ("\n", "no tagged word"),
+    ],
+)
+def test_a_bad_line_is_named(text, words, tmp_path):
+    (tmp_path / "corpus.txt").write_text(text)
+    with pytest.raises(xlhmm.InputError, match=f"corpus.txt: .*{words}"):
+        read_corpus(tmp_path / "corpus.txt")
+
+
+@pytest.mark.parametrize("name", ["tagged.txt", "tagged.tsv", "tagged.conllu"])
+def test_the_tagged_text_reads_back(corpora, name, tmp_path):
+    result = run("tag", "--train", corpora[0], "--test", corpora[1], "-o", tmp_path / name, "--json")
+    assert json.loads(result.stdout)["accuracy"] == 1
+    assert read_corpus(tmp_path / name) == read_corpus(corpora[1])
+    with pytest.raises(xlhmm.InputError, match="--force"):
+        xlhmm.tag(*corpora, output=tmp_path / name)
+
+
+def test_the_report_computes_accuracy_from_its_counts(corpora, tmp_path):
+    corpora[1].write_text("ту/B-NP =1+1/V рак/V\nту/V рак/I-NP бббить/V", encoding="utf-8")
+    result = xlhmm.tag(*corpora, report=tmp_path / "report.xlsx")
+    cells = Evaluated(tmp_path / "report.xlsx")
+    assert [cells["accuracy"], cells["known"], cells["novel"]] == approx([4 / 6, 3 / 4, 1 / 2])
+    assert result.scores.accuracy == approx(4 / 6)
+    assert "ту [=1+1] рак" in cells.sheet("Errors")
+    assert Evaluated(tmp_path / "report.xlsx", {"Counts!C6": 5})["accuracy"] == approx(8 / 10)
+
+
+@pytest.mark.parametrize("sentence", [3, "рак ? STOP нннос"])
+def test_a_sentences_workbook_agrees_with_the_tagger(corpora, sentence, tmp_path):
+    path = tmp_path / "sentence.xlsx"
+    words, tags = zip(*xlhmm.tag(*corpora, sentence=sentence, workbook=path).sentence, strict=True)
+    tagger, _ = train(read_corpus(corpora[0]), 2)
+    cells, states = Evaluated(path), xlhmm.load_lesson(path).states
+    posterior = dict(zip(tagger.tags, tagger.expect(words)[0].T, strict=True))
+    assert cells["viterbi_path"] == list(tags)
+    assert cells["posterior_0"] == approx(
+        [posterior[s][t] if s in posterior else 0 for t in range(len(words)) for s in states]
+    )
+    assert xlhmm.verify(path).first is None

@@ -1,0 +1,243 @@
+"""The file itself: names, formulas, stored values, charts, status and the exercise."""
+
+import re
+import subprocess
+import zipfile
+from pathlib import Path
+
+import formulas
+import openpyxl
+import pytest
+from helpers import ENGINES, TEMPLATES, Evaluated, book_of, lesson_of, needs_gnumeric, needs_libreoffice
+from openxml_audit import OpenXmlValidator
+from pytest import approx
+
+import xlhmm
+from xlhmm.verification.engines.by_libreoffice import convert
+
+ROOT = Path(__file__).parent.parent
+EXCEL_2007 = set(
+    "ABS AND CHAR COUNT COUNTBLANK COUNTIF COUNTIFS EXP FIND FIXED GEOMEAN IF INDEX INT ISBLANK ISNUMBER LN LOG10 "  # noqa: SIM905
+    "MATCH MAX MID MIN MOD OR PRODUCT ROUND SUM SUMIF SUMPRODUCT VALUE".split()
+)
+
+
+def parts(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name).decode() for name in archive.namelist()}
+
+
+def assert_same_values(found, wanted, addresses):
+    for address in addresses:
+        value = wanted(address)
+        assert (found(address) or 0) == (approx(value, rel=1e-9, abs=1e-300) if value else 0), address
+
+
+def test_the_defined_names_are_at_the_papers_addresses(built):
+    names = {name: area.qualified("") for name, area in book_of(built()).names.items()}
+    wanted = {
+        "observations": "B27:B59",
+        "emission_0": "C11:D13",
+        "transition_0": "C14:D15",
+        "stop_0": "C16:D16",
+        "start_0": "E14:E15",
+        "alpha_0": "C27:D59",
+        "beta_0": "E27:F59",
+        "posterior_0": "J27:K59",
+        "alpha_1": "W27:X59",
+        "emission_11": "HO11:HP13",
+    }
+    assert {name: names[name] for name in wanted} == {name: f"Trellises!{cells}" for name, cells in wanted.items()}
+
+
+@pytest.mark.parametrize("template", ["icecream", "left-to-right"])
+def test_trace_prints_what_the_names_hold(built, template):
+    cells = Evaluated(built(template))
+    for name, rows in xlhmm.trace(template).as_names().items():
+        area = cells.area(name)
+        assert (len(rows), len(rows[0])) == (area.rows, area.columns), name
+        if name != "status":
+            assert [cells.lookup(cell) for cell in area] == approx(
+                [x for row in rows for x in row], rel=1e-7, abs=1e-250
+            )
+
+
+def test_formulas_are_short_few_and_old(built):
+    book = book_of(built())
+    assert book.at(("Trellises", 29, 4)).text == "=SUMPRODUCT(C28:D28,C$15:D$15)*INDEX(D$11:D$13,$B29,1)"
+    summary = 4 * 11
+    assert sum(address[0] == "Trellises" for address, _ in book.formulas()) <= 7214 + summary
+    for template in TEMPLATES:
+        texts = [re.sub('"[^"]*"', "", formula.text) for _, formula in book_of(built(template)).formulas()]
+        assert set(re.findall(r"([A-Z0-9.]+)\(", " ".join(texts))) <= EXCEL_2007
+
+
+@pytest.mark.parametrize(("name", "options"), [("icecream", {}), ("icecream-viterbi", {"algorithm": "viterbi"})])
+def test_the_committed_workbooks_are_current(built, name, options):
+    """If this fails, run `xlhmm build` and `xlhmm build --algorithm viterbi`."""
+    ours, committed = parts(built(**options)), parts(ROOT / "output" / f"{name}.xlsx")
+    assert [part for part in ours.keys() | committed.keys() if ours.get(part) != committed.get(part)] == []
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "tests" / "released").glob("*.xlsx")), ids=lambda path: path.name)
+def test_workbooks_of_earlier_releases_still_verify_and_rebuild(path, tmp_path):
+    assert xlhmm.verify(path, engine="formualizer").first is None
+    rebuilt = Evaluated(xlhmm.build(path, tmp_path / "again.xlsx"))
+    assert rebuilt["perplexity"] == approx(Evaluated(path)["perplexity"])
+
+
+def test_every_formula_has_its_value_stored(built):
+    fresh = Evaluated(built())
+    addresses = [address for address, _ in fresh.book.formulas()]
+    assert len(addresses) > 10_000
+    assert_same_values(book_of(built(), stored=True).at, fresh.lookup, addresses)
+
+
+def test_the_whole_workbook_through_the_own_model_of_formulas(built):
+    solution = formulas.ExcelModel().loads(str(built())).finish().calculate()
+    theirs = {}
+    for key, ranges in solution.items():
+        if match := re.fullmatch(r"'\[icecream.xlsx\](.+)'!([A-Z]+[0-9]+)", str(key)):
+            theirs[match[1], match[2]] = ranges.value[0, 0]
+    ours = Evaluated(built(), engine="formulas")
+    for (sheet, row, column), _ in ours.book.formulas():
+        cell = f"{openpyxl.utils.get_column_letter(column)}{row}"
+        assert theirs[sheet.upper(), cell] == ours.lookup((sheet, row, column)), (sheet, cell)
+
+
+@needs_gnumeric
+@pytest.mark.parametrize("algorithm", ["forward-backward", "viterbi"])
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_gnumeric_computes_alike(built, template, algorithm, tmp_path):
+    path, saved = built(template, algorithm=algorithm), tmp_path / "gnumeric.xlsx"
+    openpyxl.load_workbook(path).save(tmp_path / "bare.xlsx")  # which drops the stored values
+    subprocess.run(["ssconvert", "--recalc", tmp_path / "bare.xlsx", saved], check=True, capture_output=True)
+    fresh, theirs = Evaluated(path), book_of(saved, stored=True)
+    numbers = [address for address, _ in fresh.book.formulas() if isinstance(fresh.lookup(address), float)]
+    for address in numbers:
+        assert theirs.at(address) == approx(
+            fresh.lookup(address), rel=1e-7, abs=1e-14 * (fresh.lookup(address) <= 0) + 1e-290
+        ), address
+    for name in ("status", "viterbi_path", "posterior_path"):
+        assert all(theirs.at(address) == fresh.lookup(address) for address in fresh.area(name))
+    assert not [address for address, _ in fresh.book.formulas() if isinstance(theirs.at(address), tuple)]
+
+
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_templates_verify_and_pass_the_audit(built, template):
+    assert xlhmm.verify(built(template), engine="formualizer").first is None
+    assert OpenXmlValidator().validate(built(template)).errors == []
+
+
+@needs_libreoffice
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_templates_verify_in_libreoffice(built, template):
+    assert xlhmm.verify(built(template), engine="libreoffice", trials=0).first is None
+
+
+@needs_libreoffice
+def test_the_handout_has_a_page_for_each_block(built, tmp_path):
+    pdf = convert(built("urns", iterations=2), tmp_path, "pdf").read_bytes()
+    longer = convert(built("urns", iterations=5), tmp_path, "pdf").read_bytes()
+    assert len(re.findall(rb"/Type\s*/Page\b", longer)) - len(re.findall(rb"/Type\s*/Page\b", pdf)) == 3
+
+
+def test_charts_carry_values_titles_names_and_alternative_text(built):
+    files = parts(built())
+    charts = [xml for name, xml in files.items() if name.startswith("xl/charts/chart")]
+    assert len(charts) == 11 * 2 + 2 + 6
+    for xml in charts:
+        assert xml.count("<numRef>") == xml.count("<numCache>") > 0
+        assert xml.count("<ser>") == len(re.findall(r'<order val="\d+"/><tx>', xml))
+        assert all("<title>" in axis for axis in re.findall(r'<delete val="0"/>.*?</(?:val|cat)Ax>', xml))
+        assert '<smooth val="1"' not in xml
+    assert "<v>0.871057" in files["xl/charts/chart1.xml"]
+    assert sum(xml.count(" descr=") for name, xml in files.items() if "drawings/drawing" in name) == len(charts)
+
+
+def test_inputs_are_validated_and_heads_have_notes(built):
+    sheet = openpyxl.load_workbook(built()).worksheets[0]
+    validated = sheet.data_validations.dataValidation
+    assert all(any(cell in rule.sqref for rule in validated) for cell in ("B27", "B59", "C11", "D16", "E15", "D4"))
+    assert all(cell.comment for cell in sheet["A26:U26"][0])
+    assert sheet.freeze_panes == "C1"
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [
+        ({"C11": 0.6}, "emissions of C sum to 0.9"),
+        ({"D16": 0.2}, "transitions from H sum to 1.1"),
+        ({"E15": 0}, "START sum to 0.5"),
+        ({"B31": None}, "day 5 is blank"),
+        ({"B31": 4}, "day 5 is unknown"),
+        ({"B31": 2.5}, "day 5 is unknown"),
+        ({"C11": 0, "C12": 0.9, "D11": 0, "D12": 0.3}, "impossible: the last path dies at day 11"),
+        ({"C16": 0, "C14": 0.9, "D16": 0, "D15": 0.9}, "dies at day 33"),
+        ({"C11": "lots"}, "not a number"),
+        ({"C11": -0.1, "C12": 1}, "not from 0 to 1"),
+        ({"C11": 1e-30, "C12": 0.9, "D11": 1e-30, "D12": 0.3}, "underflow"),
+        ({"scenario": "nonsense"}, "scenario is unknown"),
+        ({"smoothing": -1}, "Smoothing is negative"),
+        ({"shown_iteration": 11}, "from 0 to 1"),
+    ],
+)
+def test_status_says_what_is_wrong(built, typed, words, engine):
+    assert words in Evaluated(built(iterations=1), typed, engine)["status"]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_lookalike_symbols_stay_apart_when_typed(engine, tmp_path):
+    symbols = ["the", "The", "1", "01", "*", "TRUE", "=1+1", "🍦"]
+    chances = {symbol: (v + 1) / 36 for v, symbol in enumerate(symbols)}
+    model = {"start": {"A": 1}, "transition": {"A": {"A": 1}}, "emission": {"A": chances}}
+    path = xlhmm.build(lesson_of(sequences=["the"] * 8, **model), tmp_path / "words.xlsx")
+    column = Evaluated(path).area("observations")
+    typed = {column[t, 0].spelt(): symbol for t, symbol in enumerate(symbols)}
+    assert Evaluated(path, typed, engine)["alpha_0"] == approx(list(chances.values()))
+    assert openpyxl.load_workbook(path).worksheets[0][column[0, 0].spelt()].number_format == "@"
+
+
+def test_pasting_the_last_table_into_my_own_runs_further_iterations(built):
+    last = Evaluated(built(), {"scenario": "reversed"})
+    grid = last.area("scenario_table_11")
+    pasted = {grid[r, c].qualified(""): last["HO11:HQ16"][3 * r + c] for r in range(6) for c in range(3)}
+    cells = Evaluated(built(), pasted | {"scenario": "my own"})
+    assert cells["perplexity"] == approx(xlhmm.trace(scenario="reversed", iterations=21).perplexity[11:])
+
+
+def test_answers_are_hidden_until_asked_for_and_then_live(built):
+    def shown(typed):
+        return " ".join(map(str, Evaluated(built(), typed).sheet("Questions")))
+
+    assert "0.00056" not in shown({})
+    assert "0.1 × 0.56 × 0.01 = 0.00056." in shown({"show_answer_3": "yes"})
+    assert "0.1 × 0.315 × 0.045" in shown({"show_answers": "yes", "scenario": "no-inertia"})
+
+
+def test_the_diagram_spells_out_the_chosen_node(built):
+    text = " ".join(map(str, Evaluated(built()).sheet("Diagram")))
+    assert "(0.009 × 0.1  +  0.063 × 0.8) × 0.7  =  0.03591" in text
+
+
+def test_decoding_scores_swapped_states(tmp_path):
+    lesson = lesson_of(observations="1 1 1 3 3 3", known_states="H H H C C H")
+    assert Evaluated(xlhmm.build(lesson, tmp_path / "known.xlsx"))["Decoding!F6:G6"] == approx([1 / 6, 5 / 6])
+
+
+def test_the_exercise_marks_itself_against_its_key(built):
+    exercise, key = built(exercise=True, seed=7), Evaluated(built(seed=7))
+    blank = Evaluated(exercise)
+    assert blank["observations"] == key["observations"] != Evaluated(built(seed=8))["observations"]
+    assert blank["your_alpha_0"] == [None] * 8
+    assert not blank.errors()
+    cells = blank.area("your_alpha_0")
+    attempt = {"Worksheet!" + cells[0, 0].spelt(): key["C27"], "Worksheet!" + cells[0, 1].spelt(): key["D27"] * 1.1}
+    marked = Evaluated(exercise, attempt | {"Worksheet!" + cells[1, 0].spelt(): "no idea"})
+    assert [cell for cell in marked.sheet("Worksheet") if cell in ("✓", "✗")] == ["✓", "✗", "✗"]
+    assert marked["Worksheet!A3"] == "Right so far: 1 of 46"
+    assert not marked.errors()
+    assert [sheet.title for sheet in openpyxl.load_workbook(exercise) if sheet.sheet_state == "visible"] == [
+        "Worksheet"
+    ]
