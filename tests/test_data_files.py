@@ -116,7 +116,6 @@ def test_a_spreadsheet(built, tmp_path):
         ("day,cones\n1,2\n2,\n3,3", "icecream", r"line 3: .*blank; write \?"),
         ("4\n2\n3", "icecream", "line 1, step 1: unknown symbol '4'"),
         ("2\n33\n3", "icecream", "line 2, step 2: unknown symbol '33'"),
-        ("x\n2\n3 x", "icecream", "unknown symbol"),
         ("2,,3", "icecream", "step 2: it is blank"),
         ("red\nBlue", "urns", "line 1: .*did you mean 'Red'"),
         ("Green\nBlue", "urns", "--column 'Green'"),

@@ -108,7 +108,7 @@ def test_the_urns(built):
     cells = Evaluated(built("urns"))
     paths = [0.020412, 0.007776, 0.013608, 0.018144, 0.002268, 0.000864, 0.005292, 0.007056]
     assert cells["'All paths'!K7:K15"] == approx([*paths, 0.07542])
-    assert cells["'All paths'!P24:P25"] == close([0.5574, 0.4426], 4) == cells["transition_1"][::2]
+    assert cells["'All paths'!P25:P26"] == close([0.5574, 0.4426], 4) == cells["transition_1"][::2]
     assert cells["posterior_0"][::2] == close([0.7947, 0.4153, 0.5513], 4)
     assert (cells["posterior_path"], cells["viterbi_path"]) == (["U1", "U2", "U1"], ["U1"] * 3)
 

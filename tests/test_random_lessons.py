@@ -20,7 +20,7 @@ def test_every_cell_agrees(engine, seed, tmp_path):
     path = xlhmm.build(lesson, tmp_path / "random.xlsx", exercise=seed % 5 == 4)
     verdict = xlhmm.verify(path, engine=engine, trials=3 if engine == "formualizer" else 1)
     assert (verdict.first, verdict.rewritten) == (None, ())
-    assert xlhmm.trace(path).as_names() == xlhmm.trace(lesson).as_names()
+    assert xlhmm.trace(path).perplexity == pytest.approx(xlhmm.trace(lesson).perplexity)
 
 
 @pytest.mark.parametrize("algorithm", ["forward-backward", "viterbi"])

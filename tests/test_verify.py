@@ -31,6 +31,7 @@ FAULTS = {
     "a late β": ("E58", swap("C$14", "C$15"), 0),
     "a reference that fits today's table": ("C27", swap("$E$14", "$E$15"), 1),
     "a reference that fits today's data": ("C29", swap("$B29", "$B28"), 1),
+    "a reference to a distant day that is alike": ("C29", swap("$B29", "$B33"), 2),
     "a reference that bypasses table 0": ("E59", "=Scenarios!C16", 2),
     "smoothing left out": ("W11", "=L60/J60", 1),
     "an emptied cell": ("AD40", None, 0),

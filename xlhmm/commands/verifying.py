@@ -11,9 +11,14 @@ from xlhmm.verification.subject import Subject
 from xlhmm.verification.trials import random_inputs
 from xlhmm.workbook.inputs import Inputs
 
+_MORE_FOR_EDITS = 6
+
 
 def verify(workbook: PathLike, *, engine: str = "formulas", trials: int = 2, progress: Progress = silent) -> Verdict:
-    """Evaluate the formulas on the workbook's own inputs, then on `trials` random sets."""
+    """Evaluate the formulas on the workbook's own inputs, then on `trials` random sets.
+
+    A workbook in which some formula is not the one that was built gets six sets more.
+    """
     if trials < 0:
         raise InputError(f"--trials is {trials}; it must be 0 or more")
     with reading(workbook):
@@ -24,6 +29,8 @@ def verify(workbook: PathLike, *, engine: str = "formulas", trials: int = 2, pro
             return Verdict(str(workbook), engine, cells, trials, fault, 1)
         own = subject.world({})
         subject.check_inputs(own)
+        edits = rewritten(subject)
+        trials += _MORE_FOR_EDITS if edits and trials else 0
         size = sum(region.area.size for region in subject.plan.regions)
         with (
             open_engine(engine, subject.inputs.book) as evaluate,
@@ -39,7 +46,7 @@ def verify(workbook: PathLike, *, engine: str = "formulas", trials: int = 2, pro
                     status = str(values(subject.located(subject.plan.names["status"]).address))
     if not status.startswith("OK"):
         notice(f"the formulas are right, but the workbook's status says: {status}")
-    return Verdict(str(workbook), engine, cells, trials, rewritten=rewritten(subject))
+    return Verdict(str(workbook), engine, cells, trials, rewritten=edits)
 
 
 def _misplaced_name(subject: Subject) -> Fault | None:

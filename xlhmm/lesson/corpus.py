@@ -87,7 +87,7 @@ def _format_of(lines: list[str]) -> str:
     votes = {
         "conllu": sum(line.count("\t") >= 4 and bool(_CONLLU_ID.match(line)) for line in sample),
         "slashes": sum(all("/" in token[1:] for token in line.split()) for line in sample),
-        "columns": sum(len(_fields(line)) == 2 for line in sample),
+        "columns": sum(len(fields) == 2 and "/" not in fields[1] for fields in map(_fields, sample)),
     }
     if not any(votes.values()):
         return "slashes"

@@ -148,16 +148,14 @@ class _Reader:
             raise InputError(f"--column: {unknown('column', self.column, names)}")
         if width == 1:
             return 0
-        if self.split or (len(body) == 1 and len(header) != width):
-            if self.split == "lines" or all(self.is_data(cell) for row in body for cell in row.cells):
-                if len(header) != width:
-                    return None
-            elif len(body) == 1:
-                return None
+        headed = len(header) == width and (len(body) > 1 or any(map(self.names_observations, header)))
+        only_symbols = all(self.is_data(cell) for row in body for cell in row.cells)
+        if not headed and (len(body) == 1 or self.split == "lines" or (self.split and only_symbols)):
+            return None
         if width * len(body) > 30 * limits.STEPS:
             return None
         columns = list(zip_longest(*(row.cells for row in body), fillvalue=""))
-        headings = [heading.casefold() for heading in header] if len(header) == width else []
+        headings = [heading.casefold() for heading in header] if headed else []
         plausible = [
             index
             for index, cells in enumerate(columns)
@@ -167,7 +165,7 @@ class _Reader:
         if headings:
             return self.column_by_heading(header, headings, columns, plausible)
         counting = _counts_up(columns[0])
-        if all(all(map(self.is_data, row.cells)) for row in body) and 0 in plausible:
+        if only_symbols and 0 in plausible:
             if counting and len({len(row.cells) for row in body}) == 1:
                 raise InputError(
                     "the first column may number the steps or hold observations; "
@@ -199,6 +197,7 @@ class _Reader:
             [index for index in likely if len(columns[index]) > 3 and not _counts_up(columns[index])],
             [] if likely else named,
             [] if likely else [index for index in others if index in plausible],
+            plausible,
             ungrouped,
         ):
             if len(candidates) == 1:

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlhmm.lesson.model import MISSING, Floats, Integers, Lesson, Table
 from xlhmm.reference.lattice import log
-from xlhmm.reference.trellis import Trellis, events, run_trellis
+from xlhmm.reference.trellis import Trellis, perplexity, run_trellis
 
 
 def expected_counts(trellis: Trellis, observed: Integers) -> Table:
@@ -56,8 +56,9 @@ def objective(trellis: Trellis, lesson: Lesson) -> float:
 
 
 def baseline_perplexity(lesson: Lesson) -> float:
-    """The perplexity of the best model with no structure in time: each event at its own frequency."""
-    counts = np.bincount(lesson.observed[lesson.observed != MISSING]).tolist()
-    counts.append(len(lesson.sequences) * lesson.has_stop)
-    total = events(lesson)
-    return math.exp(-sum(count * math.log(count / total) for count in counts if count) / total)
+    """The perplexity of the best model with no structure in time, which is the best with one state."""
+    outcomes = [np.bincount(lesson.observed[lesson.observed != MISSING]).tolist()]
+    if lesson.has_stop:
+        outcomes.append([len(lesson.observed) - len(lesson.sequences), len(lesson.sequences)])
+    likelihood = sum(count * math.log(count / sum(counts)) for counts in outcomes for count in counts if count)
+    return perplexity(likelihood, lesson)

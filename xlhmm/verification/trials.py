@@ -26,7 +26,8 @@ def random_inputs(subject: Subject, own: World, trial: int) -> Changes:
     scenario; the second types over table 0; the third also cuts a state off, so that its counts are 0.
     """
     random, layout, turn = np.random.default_rng(trial), subject.layout, (trial - 1) % 3
-    lesson = _random_lesson(own.lesson, random, layout.scaled, layout.lesson.has_missing, cut=turn == 2)
+    observed = _other_observations(own.lesson, layout.lesson.has_missing, random, trial)
+    lesson = _random_lesson(own.lesson, observed, random, layout.scaled, cut=turn == 2)
     changes: dict[tuple[str, int, int], Value] = {}
 
     def put(area: Area, values: Iterable[Value]) -> None:
@@ -93,18 +94,28 @@ def _with(lesson: Lesson, table: Table, observed: Integers) -> Lesson:
     return replace(lesson, table=table, sequences=sequences)
 
 
-def _random_lesson(own: Lesson, random: np.random.Generator, scaled: bool, missing: bool, cut: bool) -> Lesson:
-    symbols, low = len(own.symbols), MISSING if missing else 0
-    kinds = symbols - low
-    shifts = random.integers(1, max(2, kinds), len(own.observed))
+def _other_observations(own: Lesson, missing: bool, random: np.random.Generator, trial: int) -> Integers:
+    """The first two sets tell apart steps that now show the same symbol, the nearest ones for certain."""
+    low = MISSING if missing else 0
+    kinds = len(own.symbols) - low
+    others, symbols = max(1, kinds - 1), own.observed - low
+    turns = np.zeros_like(symbols)
+    for symbol in np.unique(symbols):
+        alike = symbols == symbol
+        turns[alike] = np.arange(alike.sum()) + others * random.integers(kinds)
+    shifts = {1: 1 + turns % others, 2: turns // others}.get(trial, random.integers(kinds, size=len(symbols)))
+    return np.asarray((symbols + shifts) % kinds + low)
+
+
+def _random_lesson(own: Lesson, observed: Integers, random: np.random.Generator, scaled: bool, cut: bool) -> Lesson:
     table = _random_table(own, random)
     if cut and len(own.states) > 1 and not scaled:
         start, leaving, state = table.start.copy(), table.leaving.copy(), random.integers(len(own.states))
         start[state] = leaving[:, state] = 0
         table = Table.of(start / start.sum(), leaving / leaving.sum(axis=1, keepdims=True), table.emission)
-    lesson = _with(own, table, (own.observed - low + shifts) % kinds + low)
+    lesson = _with(own, table, observed)
     # Where random data would underflow an unscaled sheet, rename its own symbols and stay near its table.
-    renamed = np.where(own.observed == MISSING, MISSING, (own.observed + 1) % symbols)
+    renamed = np.where(own.observed == MISSING, MISSING, (own.observed + 1) % len(own.symbols))
     for stray in (0.1, 1e-2, 1e-4, 1e-7):
         if scaled or not could_underflow(lesson, lesson.table, _SAFE):
             break

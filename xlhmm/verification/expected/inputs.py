@@ -47,7 +47,8 @@ def checks(world: World) -> Expected:
     off = abs(sums - 1) > 1e-6
     complaint = Says("sum to", About(sums[off.argmax()], 1e-6)) if off.any() else ""
     counts = [int((lesson.observed == v).sum()) for v in range(len(lesson.symbols))]
-    counts += [len(lesson.sequences)] * lesson.has_stop
+    ends = [len(lesson.sequences), len(lesson.observed) - len(lesson.sequences)] * lesson.has_stop
+    logs = [count and count * math.log(count / sum(group)) for group in (counts, ends) for count in group]
     n = len(lesson.states)
     return {
         "emission_sums": sums[:n],
@@ -58,8 +59,9 @@ def checks(world: World) -> Expected:
         "test_sums": complaint,
         "test": "",
         "status": complaint or Says("OK"),
-        "event_count": counts,
+        "event_count": counts + ends,
+        "symbols_seen": sum(counts),
         "events": events(lesson),
-        "event_log": Within([count and count * math.log(count / events(lesson)) for count in counts], LOGARITHM),
+        "event_log": Within(logs, LOGARITHM),
         "baseline": baseline_perplexity(lesson),
     }

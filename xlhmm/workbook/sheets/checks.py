@@ -106,32 +106,30 @@ def _columns(sheet: Sheet, layout: Layout) -> Area:
 
 
 def _baseline(sheet: Sheet, layout: Layout) -> None:
-    """The events, and the perplexity of giving each its own frequency."""
-    lesson, symbols = layout.lesson, layout.steps.symbol
-    names = [*lesson.symbols, *["STOP"] * lesson.has_stop]
+    """The events, and the perplexity of a model with one state, in which each outcome has its own frequency."""
+    lesson, symbols, v = layout.lesson, layout.steps.symbol, len(layout.lesson.symbols)
+    names = [*lesson.symbols, *["STOP", "go on"] * lesson.has_stop]
     area = sheet.at(_TOP, 9, len(names), 3)
     counts, logs = area[:, 1], area[:, 2]
-    sheet.label(area.above(), ["event", "count", "count × ln p"])
+    sheet.label(area.above(), ["outcome", "count", "count × ln p"])
     sheet.label(area[:, 0], names, styles.LABEL)
-    sheet.compute(
-        "event_count",
-        counts,
-        lambda v, _: f"COUNTIF({symbols:r},{v + 1})" if v < len(lesson.symbols) else str(len(lesson.sequences)),
-        styles.PLAIN,
-        "the count of {r}",
-        down=names,
-    )
-    events, baseline = sheet.at(_TOP, 13), sheet.at(_TOP + 2, 13)
+    seen, events, baseline = (sheet.at(_TOP + row, 13) for row in (0, 2, 4))
+    ends = str(len(lesson.sequences)), str(layout.length - len(lesson.sequences))
+
+    def count(row: int, _: int) -> str:
+        return f"COUNTIF({symbols:r},{row + 1})" if row < v else ends[row - v]
+
+    def log(row: int, _: int) -> str:
+        return f"IF({counts[row, 0]}=0,0,{counts[row, 0]}*LN({counts[row, 0]}/{f'{seen:r}' if row < v else layout.length}))"
+
+    sheet.compute("event_count", counts, count, styles.PLAIN, "the count of {r}", down=names)
+    sheet.label(seen.above(), ["symbols"])
+    sheet.compute("symbols_seen", seen, f"SUM({counts[:v, 0]})", styles.PLAIN, "the number of symbols observed")
     sheet.label(events.above(), ["events"])
-    sheet.compute("events", events, f"MAX(1,SUM({counts}))", styles.PLAIN, "the number of events")
-    sheet.compute(
-        "event_log",
-        logs,
-        lambda v, _: f"IF({counts[v, 0]}=0,0,{counts[v, 0]}*LN({counts[v, 0]}/events))",
-        styles.PLAIN.showing(styles.LOGARITHM),
-        "the log-probability of the events {r} without structure",
-        down=names,
-    )
+    stops = f"+{counts[v, 0]}" if lesson.has_stop else ""
+    sheet.compute("events", events, f"MAX(1,{seen}{stops})", styles.PLAIN, "the number of events")
+    meaning = "the log-probability of {r} without structure"
+    sheet.compute("event_log", logs, log, styles.PLAIN.showing(styles.LOGARITHM), meaning, down=names)
     sheet.label(baseline.above(), ["baseline"])
     style = styles.PLAIN.showing(styles.PERPLEXITY)
     sheet.compute("baseline", baseline, f"EXP(-SUM({logs})/events)", style, "perplexity without structure")

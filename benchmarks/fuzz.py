@@ -1,0 +1,148 @@
+"""Feed each of our readers damaged files, for a bounded time and under a memory cap. Linux only.
+
+    python benchmarks/fuzz.py [--seconds 30] [--seed 0]
+
+A reader may accept a file or raise InputError. Anything else, or ten seconds on one file, is a failure,
+and the file is kept. So is a silent misread, where one can be told: a lesson that does not survive being
+written and read again, or data with more symbols than the file has characters.
+"""
+
+import argparse
+import io
+import logging
+import random
+import re
+import resource
+import signal
+import sys
+import tempfile
+import time
+import traceback
+import zipfile
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+import xlhmm
+from xlhmm.catalogue import template_files
+from xlhmm.lesson.dump import as_document
+from xlhmm.lesson.parse import parse_lesson
+from xlhmm.workbook.assembly import fit_to_limits
+
+EXAMPLES = Path(__file__).parent.parent / "docs" / "examples"
+MEMORY = 4 << 30
+SPLICES = [
+    text.encode()
+    for text in (
+        *"\0\n\r\t\"',;|?#=/\\[]{}<>&-. 0\ufeff\xa0²٣🍦",
+        *("nan", "inf", "-1", "1e999", "1e-320", "9" * 30, "true", "[]", "{}", '""', "1979-05-27", "STOP", "START"),
+        *("p(1|C)", "iteration 7", "XFD1048576", "A:A", "#REF!", "[[1]]", "a" * 300),
+    )
+]
+
+
+def damaged(content: bytes, generator: random.Random) -> bytes:
+    pieces = re.findall(rb"[\w.]+|.", content, re.DOTALL) or [b""]
+    for _ in range(generator.choice((1, 1, 2, 5))):
+        at, other = generator.randrange(len(pieces)), generator.choice(pieces)
+        splice, noise = generator.choice(SPLICES), generator.randbytes(1)
+        pieces[at] = generator.choice((b"", splice, splice, pieces[at] + splice, other, other, noise, pieces[at] * 40))
+    return b"".join(pieces[: generator.randrange(len(pieces))] if generator.random() < 0.05 else pieces)
+
+
+def damaged_workbook(content: bytes, generator: random.Random) -> bytes:
+    """Mostly within a formula, a value or a name, so that the XML stays whole and the damage is reached."""
+    if generator.random() < 0.05:
+        return damaged(content, generator)
+    result = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(result, "w") as target:
+        victim = generator.choice(
+            [name for name in source.namelist() if re.search(r"(sheet\d+|book|Strings).xml$", name)]
+        )
+        for name in source.namelist():
+            part = source.read(name)
+            if name == victim:
+                texts = list(re.finditer(rb"(?<=>)[^<]+(?=<)", part))
+                start, end = generator.choice(texts).span() if generator.random() < 0.9 else (0, len(part))
+                part = part[:start] + damaged(part[start:end], generator) + part[end:]
+            target.writestr(name, part)
+    return result.getvalue()
+
+
+def read_lesson(path: Path) -> None:
+    lesson = xlhmm.load_lesson(path, iterations=1)
+    again = parse_lesson(as_document(lesson), "again")
+    assert (again.sequences, again.symbols, again.known_states) == (
+        lesson.sequences,
+        lesson.symbols,
+        lesson.known_states,
+    )
+    assert again.table.same_as(lesson.table)
+    xlhmm.trace(lesson).as_names()
+    fit_to_limits(lesson)
+
+
+def targets(folder: Path) -> dict[str, tuple[list[bytes], Callable[[Path], object]]]:
+    lesson, urns = xlhmm.load_lesson(iterations=1), xlhmm.load_lesson("urns", iterations=0)
+    workbook = xlhmm.build(urns, folder / "urns.xlsx").read_bytes()
+    conllu = b"# c\n1-2\tab" + b"\t_" * 8 + b"\n1\ta\t_\tX" + b"\t_" * 6 + b"\n2\tb\t_\tY" + b"\t_" * 6 + b"\n\n"
+
+    def read_data(path: Path) -> None:
+        assert len(xlhmm.load_lesson(lesson, observations=path).observed) <= path.stat().st_size
+
+    def read_workbook(path: Path) -> None:
+        xlhmm.verify(path, engine=("formulas", "formualizer")[path.stat().st_size % 2], trials=1).as_text()
+
+    return {
+        "lesson": ([path.read_bytes() for path in template_files().values()], read_lesson),
+        "data": ([(EXAMPLES / "diary.csv").read_bytes(), b"2 3 3\n1 1", b">a\n1231\n>b\n22", b"x\n1\n2"], read_data),
+        "corpus": ([(EXAMPLES / "test.txt").read_bytes(), conllu * 2, b"a\tX\nb\tY\n\n"], lambda p: xlhmm.tag(p, p)),
+        "answers": (
+            [(EXAMPLES / "bob.csv").read_bytes(), xlhmm.trace(lesson, iterations=0).as_text().encode()],
+            lambda path: xlhmm.check(lesson, path).as_text(),
+        ),
+        "workbook": ([workbook], read_workbook),
+    }
+
+
+def hang(*_: object) -> None:
+    raise KeyboardInterrupt("no answer in ten seconds")  # which no `except Exception` can swallow
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    logging.disable()
+    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
+    signal.signal(signal.SIGALRM, hang)
+    folder, failures = Path(tempfile.mkdtemp()), set()
+    readers = targets(folder)
+    for name, (samples, read) in readers.items():
+        generator, outcomes = random.Random(arguments.seed), Counter[str]()
+        deadline = time.monotonic() + arguments.seconds / len(readers)
+        while time.monotonic() < deadline:
+            path = folder / name
+            path.write_bytes(
+                (damaged_workbook if name == "workbook" else damaged)(generator.choice(samples), generator)
+            )
+            signal.alarm(10)
+            try:
+                read(path)
+                outcomes["read"] += 1
+            except xlhmm.InputError:
+                outcomes["refused"] += 1
+            except BaseException as error:
+                outcomes["FAILED"] += 1
+                place = traceback.extract_tb(error.__traceback__)[-1]
+                if (place.filename, place.lineno) not in failures:
+                    failures.add((place.filename, place.lineno))
+                    print(path.rename(folder / f"{name}-{len(failures)}"), traceback.format_exc(-3), sep="\n")
+            signal.alarm(0)
+        print(f"{name}: {dict(outcomes)}", flush=True)
+    sys.exit(bool(failures))
+
+
+if __name__ == "__main__":
+    main()
