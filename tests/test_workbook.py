@@ -70,7 +70,7 @@ def test_formulas_are_short_few_and_old(built):
 
 @pytest.mark.parametrize(("name", "options"), [("icecream", {}), ("icecream-viterbi", {"algorithm": "viterbi"})])
 def test_the_committed_workbooks_are_current(built, name, options):
-    """If this fails, run `xlhmm build` and `xlhmm build --algorithm viterbi`."""
+    """If this fails, run `xlhmm build` and `xlhmm build --algorithm viterbi -o output/icecream-viterbi.xlsx`."""
     ours, committed = parts(built(**options)), parts(ROOT / "output" / f"{name}.xlsx")
     assert [part for part in ours.keys() | committed.keys() if ours.get(part) != committed.get(part)] == []
 
@@ -149,7 +149,7 @@ def test_charts_carry_values_titles_names_and_alternative_text(built):
         assert xml.count("<ser>") == len(re.findall(r'<order val="\d+"/><tx>', xml))
         assert all("<title>" in axis for axis in re.findall(r'<delete val="0"/>.*?</(?:val|cat)Ax>', xml))
         assert '<smooth val="1"' not in xml
-    assert "<v>0.871" in files["xl/charts/chart1.xml"]
+    assert "<v>0.8709" in files["xl/charts/chart1.xml"]
     assert sum(xml.count(" descr=") for name, xml in files.items() if "drawings/drawing" in name) == len(charts)
 
 

@@ -70,7 +70,7 @@ def commands() -> None:
         "build",
         "build casino --iterations 20",
         "build mine.toml --observations diary.csv",
-        "build urns --exercise --seed 7",
+        "build urns --exercise --seed 7 -o exercise-7.xlsx",
     )
 )
 @click.argument("lesson", default="icecream")

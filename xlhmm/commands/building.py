@@ -20,10 +20,6 @@ def build(
 ) -> Path:
     """Write the lesson's workbook, and return where it is."""
     loaded = load_lesson(lesson, **options)
-    if output is None:
-        # Kinds of workbook that belong side by side do not share a name: an exercise and its key, say.
-        algorithm, seed = options.get("algorithm"), options.get("seed")
-        name = loaded.name + "-viterbi" * (algorithm == "viterbi" and not loaded.name.endswith("viterbi"))
-        output = Path("output", f"{name}{'' if seed is None else f'-{seed}'}{'-exercise' * exercise}.xlsx")
-    save_lesson(loaded, Path(output), force, exercise, progress)
-    return Path(output)
+    path = Path("output", f"{loaded.name}.xlsx") if output is None else Path(output)
+    save_lesson(loaded, path, force, exercise, progress)
+    return path

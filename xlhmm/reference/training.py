@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from xlhmm import limits
 from xlhmm.lesson.model import MISSING, Floats, Integers, Lesson, Table
 from xlhmm.reference.lattice import log
 from xlhmm.reference.trellis import Trellis, perplexity, run_trellis
@@ -40,7 +41,8 @@ def reestimate(table: Table, counts: Table, smoothing: float = 0, frozen: tuple[
 
 def iterate(lesson: Lesson) -> Iterator[tuple[Trellis, Table]]:
     """Each trellis, from 0 to `lesson.iterations`, with the table reestimated from it."""
-    table = lesson.table
+    table, nodes = lesson.table, len(lesson.observed) * len(lesson.states) * (lesson.iterations + 1)
+    limits.at_most(limits.TRELLIS_NODES, nodes, "trellis nodes", "lower the iterations, the steps or the states")
     for _ in range(lesson.iterations + 1):
         trellis = run_trellis(table, lesson.observed, lesson.spans, lesson.viterbi)
         table = reestimate(table, expected_counts(trellis, lesson.observed), lesson.smoothing, lesson.frozen)

@@ -8,7 +8,7 @@ from xlhmm.workbook.reestimation import Reestimation
 
 _MARKED_STEPS = 40
 _BARRED_STEPS = 150
-_LETTERS_ON_AN_AXIS = 130
+_LETTERS_ON_AN_AXIS = 125
 
 
 def _line(name: Area, values: Area, colour: str, dashed: bool = False, marked: bool = True) -> Series:
@@ -25,7 +25,9 @@ def _scale(values: list[int]) -> tuple[int, int, int]:
 def first_order(layout: Layout, block: Block, area: Area) -> Chart:
     lesson, steps, posterior = layout.lesson, layout.steps, block.trellis.posterior
     series = [_line(posterior.above()[0, j], posterior[:, j], styles.state_colour(j)) for j in range(layout.n)]
-    lines = layout.n <= 3
+    lines = layout.n <= 2
+    if lines and layout.length > _BARRED_STEPS:  # the other line is this one's mirror, and only clutters
+        series = series[-1:]
     as_bars = lesson.numeric and lines and layout.length <= _BARRED_STEPS
     as_labels = not as_bars and layout.length * (max(map(len, lesson.words)) + 1) <= _LETTERS_ON_AN_AXIS
     return Chart(
@@ -50,6 +52,8 @@ def second_order(layout: Layout, block: Block, area: Area) -> Chart:
         series = []
         for column in range(arcs.columns):
             j, i = divmod(column, n)
+            if i == j and n > 1 and layout.length > _BARRED_STEPS:  # the switches are what can still be seen
+                continue
             colour = styles.state_colour(j) if i == j else ("56B4E9", "E69F00")[j]
             series.append(_line(arcs.above()[0, column], arcs[:, column], colour, i != j, marked=False))
         alternative = f"The posterior probability of each transition into each {lesson.step_name}."

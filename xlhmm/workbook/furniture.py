@@ -10,6 +10,7 @@ from xlhmm.workbook.layout import TRELLISES, Layout, TableCells
 from xlhmm.workbook.plan import Choices, Domain, Formula, Rule, Sheet, Value, text_width
 from xlhmm.workbook.styles import Quantity, Style
 
+_MENU_WIDTH = 10.5
 _HERE = Style(fill=styles.NAVY, colour=styles.WHITE, bold=True, align="center")
 
 
@@ -20,13 +21,13 @@ def new_sheet(name: str, title: str, hint: str, zoom: int = 120) -> Sheet:
     sheet.write(sheet.at(2, 2), hint, styles.HINT)
     sheet.heights[1] = 27
     sheet.frozen_at = sheet.at(1, 2)
+    sheet.set_width(sheet.at(1, 1), _MENU_WIDTH)
     return sheet
 
 
 def add_menu(sheet: Sheet, names: Sequence[str]) -> None:
     """Links to the sheets, in the frozen columns. The first sheet has two, above its table."""
     columns = 2 if sheet.name == TRELLISES else 1
-    sheet.fit(sheet.at(1, 1, 1, columns), names)
     rows = -(-len(names) // columns)
     for index, name in enumerate(names):
         cell = sheet.at(1 + index % rows, 1 + index // rows)
@@ -40,6 +41,17 @@ def ask(sheet: Sheet, area: Area, label: str, name: str, value: Value, domain: D
     """One input, across `area`, with its label above."""
     sheet.write(area.above(), label, replace(styles.LABEL, shrink=True))
     sheet.control(name, sheet.merged(area), [value], domain)
+
+
+def fit_screen(sheet: Sheet, last: Area) -> None:
+    """Show and print the sheet as far as `last`, leaving out the workings beyond."""
+    sheet.zoom_to(sheet.edge(last.after()))
+    sheet.pages = [sheet.at(1, 2).through(last)]
+
+
+def featured_state(layout: Layout) -> int:
+    """The one that a sheet shows until another is picked: the second, as the paper plots p(H)."""
+    return min(1, layout.n - 1)
 
 
 def state_choices(layout: Layout) -> Choices:

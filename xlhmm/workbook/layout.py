@@ -203,7 +203,7 @@ class Layout:
             path=columns.take(),
         )
         table = TableCells(corner, lesson)
-        charts = corner.moved(-1, n + 3).sized(CHART_ROWS, CHART_COLUMNS)
+        charts = corner.moved(-1, n + 3).sized(min(24, self.steps.number.top - TABLE_ROW - 2), CHART_COLUMNS)
         counts = TableCells(charts.after(gap=1)[1, 0], lesson)
         beside = counts if counting else table
         turned = None if self.has_arc_columns else beside.body.after(n, gap=2).sized(n, n)

@@ -13,6 +13,8 @@ Value = str | int | float | None
 Formula = Callable[[int, int], str]
 """From a row and a column of its region, counted from 0, to a draft formula without its `=`."""
 COLUMN_WIDTH = 9.0
+SCREEN_WIDTH = 230
+"""Of the grid on a 1920-pixel screen at 100%, in the unit of column widths."""
 
 
 @dataclass(frozen=True)
@@ -187,12 +189,24 @@ class Sheet:
     def width(self, area: Area) -> float:
         return sum(map(self.width_of, range(area.left, area.right + 1)))
 
-    def spanning(self, start: Area, width: float) -> Area:
-        """`start` widened to about `width`, once the widths of its columns are settled."""
-        area = start
-        while self.width(area) + self.width_of(area.right + 1) / 2 < width:
+    def edge(self, area: Area) -> float:
+        """The width of all the columns to the left of `area`."""
+        return sum(map(self.width_of, range(1, area.left)))
+
+    def reaching(self, start: Area, edge: float) -> Area:
+        """`start`, widened as far as it can be without passing `edge`. Settle the columns' widths first."""
+        area, reached = start, self.edge(start.after())
+        while (reached := reached + self.width_of(area.right + 1)) <= edge:
             area = area.sized(area.rows, area.columns + 1)
         return area
+
+    def zoom_to(self, width: float, least: int = 85) -> None:
+        """Zoom out, if need be and within reason, until so much of the sheet is on the screen."""
+        self.zoom = max(least, min(self.zoom, int(20 * SCREEN_WIDTH / width) * 5))
+
+    @property
+    def screen(self) -> float:
+        return 100 * SCREEN_WIDTH / self.zoom
 
     def make_room(self, area: Area, characters: int, size: int = 11) -> None:
         """Heighten a row for wrapped text, which no program does for merged or computed cells."""

@@ -60,7 +60,9 @@ def _series(series: Series, chart: Chart, index: int, bars: bool) -> DrawnSeries
     if series.x:
         drawn.xVal, drawn.yVal = AxDataSource(numRef=NumRef(f=series.x.qualified())), values
     elif chart.categories:
-        drawn.cat, drawn.val = AxDataSource(strRef=StrRef(chart.categories.qualified())), values
+        source = chart.categories.qualified()
+        drawn.cat = AxDataSource(strRef=StrRef(source)) if chart.every_category else AxDataSource(NumRef(source))
+        drawn.val = values
     if bars:
         drawn.spPr = GraphicalProperties(solidFill=series.colour, ln=_stroke(series.colour, 0))
         return drawn
@@ -122,7 +124,9 @@ def render_chart(chart: Chart) -> Any:
         drawn.y_axis.number_format = "General"
         drawn.y_axis.numFmt.sourceLinked = False
         drawn.y_axis.majorUnit = 0.25 if chart.y_range == (0, 1) else None
-        drawn.x_axis.txPr = _text(10, level=drawn.x_axis.tickLblSkip > 1)
+        if drawn.x_axis.tickLblSkip > 1:  # LibreOffice ignores the interval, and shows all the labels that fit
+            drawn.x_axis.txPr, drawn.x_axis.number_format = _text(10, level=True), '0"   "'
+            drawn.x_axis.numFmt.sourceLinked = False
     if chart.backdrop:
         drawn = _behind(drawn, chart, chart.backdrop)
     _finish(drawn, chart)

@@ -114,9 +114,10 @@ class TrellisColumns:
     def posteriors(self, formulas: Recurrence) -> None:
         """Everything from α to the posteriors."""
         cells, layout, (a, b) = formulas.cells, self.layout, letters(self.viterbi)
+        beta = replace(styles.BETA, number=styles.UNBOUNDED) if formulas.capped else styles.BETA
         self.forward(formulas)
-        self._group("beta", cells.beta, formulas.beta, self._each(f"{b}(#)"), "backward", styles.BETA)
-        onward, faint = self._each(f"e·{b}(#)"), replace(styles.BETA, colour="8C80A3")
+        self._group("beta", cells.beta, formulas.beta, self._each(f"{b}(#)"), "backward", beta)
+        onward, faint = self._each(f"e·{b}(#)"), replace(beta, colour="8C80A3")
         self._group("onward", cells.onward, formulas.onward, onward, f"emission × {b}", faint, layout.later_steps)
         products = self._each(f"{a}{b}(#)")
         self._group("product", cells.product, formulas.product, products, "paths through", styles.PRODUCT)

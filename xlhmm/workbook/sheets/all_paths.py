@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import headed, new_sheet, say_iteration
+from xlhmm.workbook.furniture import fit_screen, headed, new_sheet, say_iteration
 from xlhmm.workbook.grid import Area, Columns
 from xlhmm.workbook.layout import ALL_PATHS, Layout
 from xlhmm.workbook.phrases import NEARLY
@@ -52,7 +52,8 @@ def all_paths_sheet(layout: Layout, names: dict[str, Area]) -> Sheet:
     numbers, rank = columns.take(steps, gap=1), columns.take()
     sheet.set_width(side[:, 0].before(), 2)
     sheet.set_width(states, 4)
-    sheet.set_width(factors, 7.3)
+    sheet.set_width(factors, 7.5)
+    sheet.set_width(numbers, 4)
     sheet.set_width(best, 6)
 
     numerals = [str(t + 1) for t in range(steps)]
@@ -62,7 +63,8 @@ def all_paths_sheet(layout: Layout, names: dict[str, Area]) -> Sheet:
         for t, state in enumerate(path):
             style = styles.CENTRED.filled(styles.tint(styles.state_colour(state), 0.4))
             sheet.write(states[row, t], lesson.states[state], style)
-    headed(sheet, numbers.through(rank), [*numerals, "tie rank"], "workings: state numbers", styles.PRODUCT)
+    eligible = rank.after()
+    headed(sheet, numbers.through(eligible), [*numerals, "tie rank", "if as good"], "workings", styles.PRODUCT)
     sheet.fill(numbers, lambda r, t: paths[r][t] + 1, styles.WORKING)
     # Of equally good paths, the one with the earliest states, read from the end, ranks highest.
     ranks = [len(paths) - sum(state * layout.n**t for t, state in enumerate(path)) for path in paths]
@@ -98,8 +100,6 @@ def all_paths_sheet(layout: Layout, names: dict[str, Area]) -> Sheet:
     sheet.compute("path_total", total, f"SUM({full})", replace(number, bold=True, border="top"), "the paths' total")
     share = styles.POSTERIOR.cell.showing("0.0000")
     sheet.compute("path_share", shares, lambda r, _: f"{full[r, 0]}/{total:r}", share, "the share of path {r}")
-    eligible = rank.after()
-    sheet.label(eligible.above(), ["if as good"])
     sheet.compute(
         "path_eligible",
         eligible,
@@ -118,7 +118,7 @@ def all_paths_sheet(layout: Layout, names: dict[str, Area]) -> Sheet:
     )
     sheet.rules.append(Rule([factors.through(best)], f'{best[0, 0]:c}="best"', styles.MARKED))
     bottom = _side(sheet, layout, names, side, _Listing(numbers, products, shares, bool(stop)))
-    sheet.pages = [sheet.at(1, 2).through(sheet.at(max(bottom, total.top), side.right))]
+    fit_screen(sheet, sheet.at(max(bottom, total.top), side.right))
     return sheet
 
 

@@ -120,7 +120,8 @@ def _baseline(sheet: Sheet, layout: Layout) -> None:
         return f"COUNTIF({symbols:r},{row + 1})" if row < v else ends[row - v]
 
     def log(row: int, _: int) -> str:
-        return f"IF({counts[row, 0]}=0,0,{counts[row, 0]}*LN({counts[row, 0]}/{f'{seen:r}' if row < v else layout.length}))"
+        total = f"{seen:r}" if row < v else layout.length
+        return f"IF({counts[row, 0]}=0,0,{counts[row, 0]}*LN({counts[row, 0]}/{total}))"
 
     sheet.compute("event_count", counts, count, styles.PLAIN, "the count of {r}", down=names)
     sheet.label(seen.above(), ["symbols"])

@@ -1,7 +1,7 @@
 """The Counts sheet: the initial table, counted from tagged words."""
 
 from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import colour_states, compute_table, frame_table, new_sheet, state_choices
+from xlhmm.workbook.furniture import colour_states, compute_table, fit_screen, frame_table, new_sheet, state_choices
 from xlhmm.workbook.grid import Area, Columns
 from xlhmm.workbook.layout import COUNTS, Layout
 from xlhmm.workbook.plan import Choices, Formula, Rule, Sheet
@@ -64,5 +64,5 @@ def counts_sheet(layout: Layout) -> Sheet:
     frame_table(sheet, table, "Each count over its total")
     sheet.set_width(table.corner.before(), 2)
     compute_table(sheet, table, "corpus", dividing, "from the corpus")
-    sheet.pages = [sheet.at(1, 2).through(sheet.at(max(position.bottom, totals.top), table.body.right))]
+    fit_screen(sheet, sheet.at(max(position.bottom, totals.top), table.body.right))
     return sheet

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from xlhmm.workbook import block_charts, styles
+from xlhmm.workbook import styles
 from xlhmm.workbook.furniture import ask
 from xlhmm.workbook.grid import Area
 from xlhmm.workbook.layout import Layout
@@ -17,7 +17,8 @@ _HOW_TO = (
 )
 
 
-def add_dashboard(sheet: Sheet, layout: Layout) -> None:
+def add_dashboard(sheet: Sheet, layout: Layout) -> Area:
+    """Returns the cells that it takes."""
     lesson = layout.lesson
     panel = sheet.at(1, layout.table(0).body.left, 8, _COLUMNS)
     sheet.heights |= {1: 27, 4: 30, 7: 18}
@@ -43,8 +44,7 @@ def add_dashboard(sheet: Sheet, layout: Layout) -> None:
     sheet.rules.append(Rule([status], f'LEFT({status},2)="OK"', styles.GOOD))
     sheet.rules.append(Rule([status], f'LEFT({status},2)<>"OK"', styles.BAD))
     _block_links(sheet, layout, panel[7, :])
-    corner = panel.after(1).through(layout.blocks[0].charts.above()[0, -1])
-    sheet.charts.append(block_charts.perplexity(layout, corner.sized(corner.rows, min(max(corner.columns, 4), 6))))
+    return panel
 
 
 def _key(sheet: Sheet, layout: Layout, row: Area) -> None:

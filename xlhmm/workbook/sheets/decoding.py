@@ -6,6 +6,7 @@ from xlhmm.workbook import phrases, styles
 from xlhmm.workbook.furniture import (
     colour_states,
     copy_observations,
+    fit_screen,
     headed,
     new_sheet,
     rule_sequences,
@@ -47,7 +48,7 @@ def decoding_sheet(layout: Layout, iteration: Area) -> Sheet:
     known = columns.take_if(lesson.known_states)
     forward = layout.forward_at(columns)
     back, posterior = columns.take(n), columns.take(n)
-    scores = columns.take(len(lesson.states) + 2, gap=1) if known else None
+    scores = columns.take(n + 1, gap=1) if known else None
     columns.take()
     numbers, mu_on_path, factors, logs = columns.take(2), columns.take(), columns.take(2), columns.take(2)
     paths = (
@@ -169,7 +170,7 @@ def decoding_sheet(layout: Layout, iteration: Area) -> Sheet:
         sheet.fit(known, layout.labels.words)
         sheet.control("known_states", known, lesson.known_states, Choices(layout.labels.words, layout.labels.plural))
         add_scores(sheet, layout, known, numbers, columns.take(), scores, sheet.at(6, 6, 2, 2))
-    sheet.pages = [sheet.at(1, 2).through(scores or posterior)]
+    fit_screen(sheet, scores or posterior)
     return sheet
 
 

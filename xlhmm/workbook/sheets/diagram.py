@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import ask, new_sheet, say_iteration, state_choices
+from xlhmm.workbook.furniture import ask, featured_state, new_sheet, say_iteration, state_choices
 from xlhmm.workbook.grid import Area, Columns
 from xlhmm.workbook.layout import DIAGRAM, Layout
 from xlhmm.workbook.phrases import in_digits, in_percent, literal, pick
@@ -83,7 +83,14 @@ def diagram_sheet(layout: Layout, iteration: Area) -> Sheet:
         min(3, layout.length),
         Numbers(1, layout.length, True),
     )
-    ask(sheet, controls[0, 5:7], "and state", "spelt_state", lesson.states[-1], state_choices(layout))
+    ask(
+        sheet,
+        controls[0, 5:7],
+        "and state",
+        "spelt_state",
+        lesson.states[featured_state(layout)],
+        state_choices(layout),
+    )
     say_iteration(sheet, controls[0, 8:11], iteration)
     place = sheet.at(6, 2, 20 if frame.rows <= 2 else 28, _COLUMNS if frame.rows <= 2 else _COLUMNS + 5)
     lines = place.below(6)
@@ -276,5 +283,5 @@ class _Picture:
             return Series(f"arcs of weight {number}", ys, styles.tint(styles.ARCS.colour, depth), xs, width)
 
         series = [line(number, *weight) for number, weight in enumerate(WEIGHTS)]
-        size = 10 if frame.rows <= 3 else 9
+        size = (10, 10, 11, 9)[frame.rows - 1]
         return series + [self.point(labels[r, 0], label_x[r, 0], label_y[r, 0], styles.WHITE, 0, size) for r in rows]

@@ -9,6 +9,7 @@ from xlhmm.workbook.furniture import (
     ask,
     compute_table,
     copying,
+    featured_state,
     frame_table,
     longest,
     new_sheet,
@@ -63,8 +64,7 @@ def learning_sheet(layout: Layout) -> Sheet:
     sheet = new_sheet(LEARNING, "Learning at a glance", hint, zoom=100)
     heat = sheet.at(_CHART_TOP + _CHART_ROWS + 4, 3, len(iterations), steps)
     zone = heat.sized(heat.rows, max(steps, 16))
-    sheet.set_width(zone, _HEAT_WIDTH / zone.columns)
-    columns = Columns(zone.after().above(1))
+    columns = Columns(zone.after().above())
     sheet.set_width(columns.take(), 2)
     first, last = (TableCells(columns.take(layout.n + 3)[0, 0], lesson) for _ in range(2))
     sheet.set_width(last.corner.before(), 1.5)
@@ -74,8 +74,18 @@ def learning_sheet(layout: Layout) -> Sheet:
         compute_table(sheet, table, key, copying(source, table), f"in the {key} table")
         sheet.heat.append((table.body, styles.tint(styles.NAVY, 0.4), 1))
 
-    ask(sheet, sheet.at(4, 2), "watch state", "watched_state", lesson.states[-1], state_choices(layout))
-    sheet.fit(sheet.at(4, 2), ["watch state", *lesson.states])
+    ask(
+        sheet,
+        sheet.at(4, 2),
+        "watch state",
+        "watched_state",
+        lesson.states[featured_state(layout)],
+        state_choices(layout),
+    )
+    sheet.fit(sheet.at(4, 2), ["iteration 100", *lesson.states])
+    rest, least = sheet.edge(last.body.after()) - sheet.width(zone), 3.5 * zone.columns
+    sheet.zoom_to(rest + least)
+    sheet.set_width(zone, max(least, min(_HEAT_WIDTH, sheet.screen - rest - 2)) / zone.columns)
     watched = columns.take(gap=1).above()
     sheet.write(watched.above(), "Workings: the watched state's number, and the numbers in the charts", styles.CAPTION)
     sheet.compute(
@@ -88,9 +98,9 @@ def learning_sheet(layout: Layout) -> Sheet:
     _heat_map(sheet, layout, heat, watched)
 
     row = sheet.at(_CHART_TOP, 2, _CHART_ROWS)
-    places = [sheet.spanning(row, 66)]
-    for width in (44, 56, 60):
-        places.append(sheet.spanning(places[-1].after(), width))
+    places = [sheet.reaching(row, 0.33 * sheet.screen)]
+    for share in (0.51, 0.76, 1):
+        places.append(sheet.reaching(places[-1].after(), share * sheet.screen))
     shades = [styles.tint(styles.NAVY, 0.15 + 0.85 * (r + 1) / heat.rows) for r in range(heat.rows)]
     series = [
         Series(
@@ -168,7 +178,7 @@ def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
         return pick(layout.blocks[k].trellis.posterior, f"{numbers[0, c]:r}", f"{watched:rc}", f"posterior_{k}")
 
     style, meaning = (
-        replace(styles.CENTRED, size=9, number="0.00"),
+        replace(styles.CENTRED, size=9, number="[>=0.995]0;.00"),
         "the heat map at iteration {r}, column {c}",
     )
     sheet.compute("heat", heat, cell, style, meaning, down=[str(k) for k in iterations])

@@ -3,7 +3,15 @@
 from dataclasses import replace
 
 from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import ask, colour_states, copy_observations, longest, new_sheet, say_iteration
+from xlhmm.workbook.furniture import (
+    ask,
+    colour_states,
+    copy_observations,
+    featured_state,
+    longest,
+    new_sheet,
+    say_iteration,
+)
 from xlhmm.workbook.grid import Area
 from xlhmm.workbook.layout import SAMPLES, Layout
 from xlhmm.workbook.plan import Chart, Numbers, Series, Sheet
@@ -109,11 +117,13 @@ def samples_sheet(layout: Layout, iteration: Area) -> Sheet:
 
     beside = names.above(1).after(gap=1).sized(PATHS + 2, 1)
     sheet.set_width(beside.before(), 4.2)
-    place = sheet.spanning(beside, max(58, min(100, 200 - sheet.width(names))))
-    colour, watched = styles.state_colour(n - 1), lesson.states[-1]
+    sheet.zoom_to(sheet.edge(beside) + 60)
+    place = sheet.reaching(beside, max(sheet.edge(beside) + 60, min(sheet.edge(beside) + 100, sheet.screen)))
+    j = featured_state(layout)
+    colour, watched = styles.state_colour(j), lesson.states[j]
     series = [
-        Series(exact[-1, 0].before(), exact[-1, :], colour, marker=4),
-        Series(average[-1, 0].before(), average[-1, :], styles.INK, width=0, marker=6),
+        Series(exact[j, 0].before(), exact[j, :], colour, marker=4),
+        Series(average[j, 0].before(), average[j, :], styles.INK, width=0, marker=6),
     ]
     alternative = f"The exact posterior of {watched} at each step, and the share of the sampled paths that are in it."
     title = "The samples against the exact posterior"

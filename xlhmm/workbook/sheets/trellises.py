@@ -14,6 +14,7 @@ from xlhmm.workbook.reestimation import Reestimation
 from xlhmm.workbook.sheets.dashboard import add_dashboard
 from xlhmm.workbook.trellis_columns import TrellisColumns
 
+_CHARTS_WIDTH = 120
 _FAINT = replace(styles.PARAMETER, colour=styles.MUTED)
 _SUM = styles.Style(colour=styles.MUTED, size=9, number="0.000")
 
@@ -26,7 +27,7 @@ def trellises_sheet(layout: Layout) -> Sheet:
         _block(sheet, layout, block, k)
         _next_table(sheet, layout, block, k + 1)
     _summary(sheet, layout)
-    add_dashboard(sheet, layout)
+    _charts(sheet, layout, add_dashboard(sheet, layout))
     sheet.frozen_at = sheet.at(1, layout.steps.observation.right + 1)
     bottom = layout.steps.number.bottom + 1
     sheet.pages = [sheet.at(1, block.table.corner.left, bottom, layout.stride) for block in layout.blocks]
@@ -42,6 +43,7 @@ def _steps(sheet: Sheet, layout: Layout) -> None:
         sheet.label(area.above(), [text])
         sheet.notes.append((area.above(), note))
 
+    sheet.set_width(sheet.at(1, 1, 1, 2), 10)  # for the menu
     head(steps.number, lesson.step_name, "Time runs down the sheet, one observation to a row.")
     sheet.fill(steps.number, lambda t, _: t + 1, styles.LABEL)
     if steps.position:
@@ -51,7 +53,7 @@ def _steps(sheet: Sheet, layout: Layout) -> None:
         sheet.names["step_in_sequence"] = steps.position
         rule_sequences(sheet, layout, steps.number.through(layout.blocks[-1].trellis.area))
     if layout.looks_up_symbols:
-        head(steps.symbol, "symbol no.", "The observation's row in the table, found with regard to case.")
+        head(steps.symbol, "no.", "The observation's row in the table, found with regard to case.")
         sheet.compute(
             "symbol_number",
             steps.symbol,
@@ -133,8 +135,6 @@ def _block(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
     )
     sheet.compute(f"log_likelihood_{k}", likelihood, counts.log_likelihood(), logarithm, f"ln p {where}")
     sheet.compute(f"perplexity_{k}", perplexity, f"EXP(-{likelihood}/events)", plain, f"perplexity {where}")
-    sheet.charts.append(block_charts.first_order(layout, block, block.charts[:, :8]))
-    sheet.charts.append(block_charts.second_order(layout, block, block.charts[:, 8:]))
 
 
 def _count_table(sheet: Sheet, counts: Reestimation, k: int) -> None:
@@ -212,5 +212,20 @@ def _summary(sheet: Sheet, layout: Layout) -> None:
         meaning = name.replace("_", "-") + " at iteration {r}"
         sheet.compute(name, summary[:, column], formula, styles.PLAIN.showing(number), meaning, down=iterations)
         sheet.names[name] = summary[:, column]
-    beside = layout.last_table.corner.moved(-1, layout.n + 3).sized(blocks[0].charts.rows, 8)
+
+
+def _charts(sheet: Sheet, layout: Layout, dashboard: Area) -> None:
+    """As wide as lets the first block's inputs, charts and first steps share one screen."""
+    zone, corner = layout.blocks[0].charts, dashboard.after()
+    sheet.zoom_to(max(sheet.edge(zone) + _CHARTS_WIDTH, sheet.edge(corner) + _CHARTS_WIDTH / 3), least=90)
+    right = max(sheet.screen, sheet.edge(zone) + _CHARTS_WIDTH)
+    columns = max(2, min(zone.columns, sheet.reaching(zone[:, 0], right).columns))
+    split = min(columns - 1, round(columns * 0.54))
+    for block in layout.blocks:
+        sheet.charts.append(block_charts.first_order(layout, block, block.charts[:, :split]))
+        sheet.charts.append(block_charts.second_order(layout, block, block.charts[:, split:columns]))
+    free = layout.table(1).corner.left - corner.left
+    corner = sheet.reaching(corner.sized(corner.rows, 2), min(sheet.screen, sheet.edge(corner) + 50))
+    sheet.charts.append(block_charts.perplexity(layout, corner[:, :free]))
+    beside = layout.last_table.corner.moved(-1, layout.n + 3).sized(zone.rows, 8)
     sheet.charts.append(block_charts.perplexity(layout, beside))

@@ -35,7 +35,7 @@ class _Blanks:
     marks: list[Area] = field(default_factory=list)
 
     def add(self, name: str, area: Area, marks: Area, right: Area, number: str) -> None:
-        slack = "" if number in (styles.TINY, styles.UNBOUNDED) else f"+{ABSOLUTE}"
+        slack = "" if number == styles.TINY else f"+{ABSOLUTE}"
 
         def mark(r: int, c: int) -> str:
             close = f"ABS({area[r, c]}-{right[r, c]})<={RELATIVE}*{right[r, c]}{slack}"
@@ -65,6 +65,7 @@ def worksheet(layout: Layout) -> Sheet:
     right = "+".join(f'COUNTIF({marks},"{RIGHT}")' for marks in blanks.marks)
     score = f'"Right so far: "&({right})&" of {sum(marks.size for marks in blanks.marks)}"'
     sheet.compute("score", sheet.at(3, 1, 1, 4), score, styles.CAPTION, "the score")
+    sheet.zoom_to(sheet.edge(max(last, trellis, key=lambda area: area.right).after()))
     sheet.pages = [sheet.at(1, 1, last.bottom, max(12, last.right, trellis.right))]
     return sheet
 
