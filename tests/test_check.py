@@ -208,3 +208,39 @@ def test_a_class_gets_a_line_each(tmp_path):
     assert ("OK" in first, "cannot be read" in second, third.endswith("no-stop"), result.returncode) == (True,) * 3 + (
         2,
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",alpha_C,alpha_H\n0,0.1,0.1\n1,0.009,0.063",
+        "   alpha_C  alpha_H\n0    0.100    0.100\n1    0.009    0.063",
+        "step,alpha.C.,alpha.H.\n1,0.1,0.1\n2,0.009,0.063",
+        "t=1 alpha(C)=0.1 alpha(H)=0.1\nt=2 alpha(C)=0.009 alpha(H)=0.063",
+        "day,P(C|obs),P(H | data)\n1,0.129,0.871\n2,0.023,0.977",
+        "Iteration 0\nstep alpha(C)\n1 0.1\n2 0.009\nReestimated:\np(H|C) = 0.109\np(1|C) = 0.677",
+    ],
+)
+def test_what_libraries_and_print_statements_write(text, tmp_path):
+    (tmp_path / "answers.txt").write_text(text)
+    report = xlhmm.check("icecream", tmp_path / "answers.txt")
+    assert (report.first, report.compared) == (None, 4)
+
+
+@pytest.mark.parametrize(
+    ("text", "diagnosis"),
+    [
+        ("step,p(C),p(H)\n1,0,1\n2,0,1", None),
+        ("step,alpha(C),beta(C)\n1,0.1,None", None),
+        ("Iteration 1\nstep,alpha(C)\n1,0.1\n2,0.009", "iterations-from-1"),
+    ],
+)
+def test_decisions_unfilled_columns_and_miscounted_iterations_are_wrong(text, diagnosis, tmp_path):
+    (tmp_path / "answers.txt").write_text(text)
+    report = xlhmm.check("icecream", tmp_path / "answers.txt")
+    assert (report.ok, report.diagnosis) == (False, diagnosis)
+
+
+def test_an_exercise_is_sent_back_to_its_own_score(built):
+    with pytest.raises(xlhmm.InputError, match="marks itself"):
+        xlhmm.check("urns", built("urns", exercise=True))

@@ -44,6 +44,10 @@ def read(content, tmp_path, lesson="icecream", **options):
         ",day,cones\n,1,2\n,2,3\n,3,3\n,4,1",
         "day,1,2,3,4\ncones,2,3,3,1",
         "cones: 2 3 3 1",
+        "day,cones\n1,2\n2,3\n3,3\n4,1\nTotal,9\nMedian,3",
+        "2.000000000000000000e+00\n3.000000000000000000e+00\n3.000000000000000000e+00\n1.000000000000000000e+00",
+        "who,cones\n#1,2\n#1,3\n#2,3\n#3,1",
+        "```csv\nday,cones\n1,2\n2,3\n3,3\n4,1\n```",
     ],
 )
 def test_one_sequence_in_many_shapes(text, tmp_path):
@@ -69,6 +73,8 @@ def test_the_symbols_tell_the_code_page(tmp_path):
     ("text", "options", "sequences"),
     [
         ("2 3 3\n1 ?", {}, ["2 3 3", "1 ?"]),
+        ("ann,2,3,3,1\nbob,1,1,2,1", {"split": "lines"}, ["2 3 3 1", "1 1 2 1"]),
+        ('"","V1","V2","V3"\n"1",2,3,1\n"2",1,1,2', {"split": "lines"}, ["2 3 1", "1 1 2"]),
         ("233\n112", {}, ["2 3 3", "1 1 2"]),
         ("2 3\n3 1", {"split": "none"}, ONE),
         ("2\n3\n\n3\n1", {"split": "blank"}, ["2 3", "3 1"]),
@@ -102,6 +108,7 @@ def test_a_spreadsheet(built, tmp_path):
         [None, 4, 1],
     ]:
         workbook.active.append(row)
+    workbook.create_sheet("Cover", 0).append(["Exported in 2002"])
     workbook.save(tmp_path / "data.xlsx")
     assert read((tmp_path / "data.xlsx").read_bytes(), tmp_path) == ONE
     assert xlhmm.load_lesson(observations=built(seed=7)).words == xlhmm.load_lesson(seed=7).words
@@ -116,6 +123,9 @@ def test_a_spreadsheet(built, tmp_path):
         ("day,cones\n1,2\n2,\n3,3", "icecream", r"line 3: .*blank; write \?"),
         ("4\n2\n3", "icecream", "line 1, step 1: unknown symbol '4'"),
         ("2\n33\n3", "icecream", "line 2, step 2: unknown symbol '33'"),
+        ("cones\n2\n#N/A\n3", "icecream", r"line 3, step 2: .*Write \?"),
+        ("cones,day\n#N/A,1\n2,2\n3,3\n1,4", "icecream", "line 2, step 1"),
+        ("NA\n2\n3", "icecream", "line 1, step 1: unknown symbol 'NA'"),
         ("2,,3", "icecream", "step 2: it is blank"),
         ("red\nBlue", "urns", "line 1: .*did you mean 'Red'"),
         ("Green\nBlue", "urns", "--column 'Green'"),

@@ -167,3 +167,16 @@ def test_an_oversized_file_is_refused(tmp_path):
     (tmp_path / "big.toml").write_bytes(b"#" * (limits.LESSON_BYTES + 1))
     with pytest.raises(xlhmm.InputError, match="bytes is over the limit"):
         xlhmm.load_lesson(tmp_path / "big.toml")
+
+
+def test_a_symbol_miscased_in_one_row_gets_a_notice(tmp_path, caplog):
+    emission = {"C": {"walk": 0.5, "shop": 0.5}, "H": {"Walk": 0.6, "shop": 0.4}}
+    xlhmm.load_lesson(write_lesson(tmp_path, observations="walk shop", emission=emission))
+    assert "'walk' and 'Walk' differ only in case" in caplog.text
+
+
+def test_typing_outside_the_inputs_is_not_lost_in_silence(built, tmp_path, caplog):
+    xlhmm.load_lesson(edited(built("urns"), tmp_path / "longer.xlsx", {"C30": "Red"}))
+    assert "Trellises!C30 is below the last step" in caplog.text
+    with pytest.raises(xlhmm.InputError, match="Scenarios!D11 has been typed over"):
+        xlhmm.load_lesson(edited(built("urns"), tmp_path / "copy.xlsx", {"Scenarios!D11": 0.2}))

@@ -77,6 +77,14 @@ def test_untagged_text_lowers_perplexity_at_every_iteration(corpora, order, tmp_
     assert result.iterations[0][1] == xlhmm.tag(*corpora, order=order).scores
 
 
+def test_tags_in_the_untagged_text_are_dropped(corpora, tmp_path):
+    bare = tmp_path / "raw.txt"
+    bare.write_text(
+        "\n".join(" ".join(word for word, _ in pairs) for pairs in read_corpus(corpora[1])), encoding="utf-8"
+    )
+    assert xlhmm.tag(*corpora, raw=corpora[1]).iterations == xlhmm.tag(*corpora, raw=bare).iterations
+
+
 CONLLU = """# text = don't
 1-2\tdon't\t_\t_\t_\t_\t_\t_\t_\t_
 1\tdo\tdo\tAUX\tVB\t_\t0\troot\t_\t_
@@ -93,6 +101,7 @@ CONLLU = """# text = don't
         CONLLU,
         "do/AUX #//PART\ngo/VERB",
         "do\tAUX\n#/\tPART\n\n\ngo\tVERB\n",
+        "word\ttag\ndo\tAUX\n#/\tPART\n\ngo\tVERB",
         "do AUX\n#/ PART\n\ngo  VERB",
         "###/###\ndo/AUX\n#//PART\n###/###\ngo/VERB\n###/###",
     ],
@@ -108,6 +117,7 @@ def test_corpus_formats(text):
         ("a\tX\nb\nc\tY", "line 2: 'b' is not two columns"),
         (CONLLU + "2\tcut\tshort\n", "line 8"),
         (CONLLU.replace("AUX", "_"), "line 3: the word 'do' has no tag"),
+        ("He PRP B-NP\nran VBD B-VP", "line 1: 'He PRP B-NP' is not word/TAG, CoNLL-U"),
         ("\n", "no tagged word"),
     ],
 )

@@ -17,13 +17,14 @@ from xlhmm.assignment.headings import (
 from xlhmm.assignment.printed import Printed, read_number
 from xlhmm.files import is_zip, read_bytes, text_of
 from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.rows import sheet_rows
+from xlhmm.lesson.rows import sheets_of
 from xlhmm.messages import InputError, counted, listed, quoted
+from xlhmm.workbook.layout import WORKSHEET
 
 TRELLIS = ("alpha", "beta", "posterior")
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "spaces", " ": "spaces"}
 _SECTION = re.compile(r"\W*(?:after\s+)?(?:iteration|iter|table|trellis)\W*([0-9]{1,4})(?![0-9])", re.IGNORECASE)
-_ABSENT = ("", "-", "–", "na", "n/a", "#n/a", "none", "null")
+_ABSENT = ("", "-", "–", "na", "n/a", "#n/a")
 
 
 @dataclass(frozen=True)
@@ -68,18 +69,35 @@ class _Reader:
     givens: list[str] = field(default_factory=list)
     """The conditions that head a table printed as a grid."""
     section: int | None = None
+    reestimated: bool = False
+    """Whether a line has announced the table that follows from the section's trellis."""
+    blanks: int = 0
     cells: list[tuple[str, int, int, str, Printed, int, str]] = field(default_factory=list)
     answers: Answers = field(default_factory=Answers)
     passed_over: list[str] = field(default_factory=list)
 
     def line(self, number: int, line: str) -> None:
         cells = _split(line, self.separator) if self.headings else []
-        if self.row(number, cells, line) or self.parameters(number, line) or self.header(line):
+        if (
+            self.row(number, cells, line)
+            or self.assignments(number, line)
+            or self.header(line)
+            or self.parameters(number, line)
+        ):
             return
         if section := _SECTION.match(line):
-            self.section = int(section[1])
+            self.section, self.reestimated = int(section[1]), False
+        elif re.match(r"\W*(re-?estimat|updated|new |m-step)", line, re.IGNORECASE):
+            self.reestimated = True
         elif re.search("[0-9]", line):
             self.passed_over.append(str(number))
+
+    def assignments(self, number: int, line: str) -> bool:
+        """`t=1 alpha(C)=0.1 alpha(H)=0.1`: a header and a row in one."""
+        pairs = re.findall(r"([^\s=:,;]+)\s*[=:]\s*([^\s=:,;]+)", line[:20_000])
+        if len(pairs) < 2 or find_parameters(line) or not self.header("\t".join(key for key, _ in pairs)):
+            return False
+        return self.row(number, [value for _, value in pairs], line)
 
     def header(self, line: str) -> bool:
         best: list[Heading | None] = []
@@ -99,7 +117,10 @@ class _Reader:
         if "step" not in kinds:
             if 2 * len(kinds) <= len(best) or any(read_number(text) for text in texts):
                 return False
-            raise InputError(f"the headings {listed(texts)} have no `step` among them")
+            if texts[0] and not (chosen.isspace() and line[0] == " "):
+                raise InputError(f"the headings {listed(texts)} have no `step` among them")
+            unheaded = not texts[0]  # the row numbers of pandas and R
+            best, texts = [Heading("step"), *best[unheaded:]], ["(row number)", *texts[unheaded:]]
         self.separator, self.headings = chosen, best
         used = [text for text, heading in zip(texts, best, strict=True) if heading]
         ignored = [text for text, heading in zip(texts, best, strict=True) if text and not heading]
@@ -125,7 +146,9 @@ class _Reader:
         if iteration is None:
             raise InputError(f"the iteration is {quoted(keys['iteration'])}; it must be a whole number")
         for heading, cell in zip(self.headings, cells, strict=False):
-            if heading and heading.quantity in TRELLIS and cell.lower() not in _ABSENT:
+            if heading and heading.quantity in TRELLIS and cell.lower() in _ABSENT:
+                self.blanks += 1
+            elif heading and heading.quantity in TRELLIS:
                 state = heading.state or keys.get("state", self.lesson.states[0])
                 self.cells.append(
                     (
@@ -157,7 +180,7 @@ class _Reader:
             self.givens = [match[3] for match in found]
             return True
         before = re.findall(r"[0-9]+", line[: found[0].start()])
-        table = int(before[-1][:4]) if before else 1 if self.section is None else self.section
+        table = int(before[-1][:4]) if before else 1 if self.section is None else self.section + self.reestimated
         for match, end in zip(found, [*(match.start() for match in found[1:]), len(line)], strict=True):
             rest = line[match.end() : end].strip("\"'=:,;| \t")
             separator = next((mark for mark in "\t;" if mark in rest), "," if "." in rest and "," in rest else " ")
@@ -188,7 +211,10 @@ def _number(text: str) -> Printed:
 def read_answers(path: Path, lesson: Lesson) -> Answers:
     content = read_bytes(path, limits.ANSWER_BYTES)
     if is_zip(content):
-        lines = [(row.number, "\t".join(row.cells)) for row in sheet_rows(content, path)]
+        sheets = sheets_of(content)
+        if WORKSHEET in sheets and len(sheets) == 1 and "Right so far" in str(sheets[WORKSHEET][:3]):
+            raise InputError("is an exercise, which marks itself: its score is in cell A3")
+        lines = [(row.number, "\t".join(row.cells)) for row in next(iter(sheets.values()), [])]
     else:
         lines = list(enumerate(text_of(content, path).split("\n"), 1))
     reader = _Reader(lesson)
@@ -211,6 +237,8 @@ def read_answers(path: Path, lesson: Lesson) -> Answers:
             raise InputError(
                 f"line {answer.line}: iteration {answer.iteration} is over the limit of {limits.ITERATIONS}"
             )
+    if reader.blanks:
+        answers.remarks.append(f"{counted(reader.blanks, 'cell')} left empty")
     if reader.passed_over:
         answers.remarks.append(f"passed over line {listed(reader.passed_over, 6)}")
     return answers

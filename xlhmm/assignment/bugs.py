@@ -60,6 +60,7 @@ EXPLANATIONS = {
     "beta-includes-own-emission": "β covers only the observations after its step; that step's own belongs to α",
     "emission-of-wrong-step": "an arc emits the observation of the step that it enters; the index is off by one",
     "posterior-not-normalised": "αβ must be divided by its sum over the states",
+    "iterations-from-1": "these are the numbers of the iteration before: the first is 0, or nothing was reestimated",
 }
 
 

@@ -41,7 +41,10 @@ def read_heading(text: str, lesson: Lesson) -> Heading | None:
             return Heading(key)
     if folded in (lesson.step_name.casefold(), lesson.observation_name.casefold()):
         return Heading("step" if folded == lesson.step_name.casefold() else "observation")
-    plain, log = _NOISE.sub("", plain).strip(" _"), ""
+    given = re.fullmatch(r"(.+?)\s*\|\s*([^|]+?)\s*([)\]])", plain)
+    if given and given[2] not in lesson.states and given[2].upper() != "START" and not is_dots(given[2]):
+        plain = given[1] + given[3]  # p(C | data)
+    plain, log = _NOISE.sub("", plain).strip(" _."), ""
     for pattern in (
         _LOG + r"\s*\((?P<rest>.*)\)",
         _LOG + r"[\s_.-]*(?P<rest>.+)",

@@ -62,11 +62,11 @@ class Lexicon:
                     tallies = self._by_form[context]
                     for index in counts:  # each word once: novel words are like the types, not the tokens
                         tallies[index] = tallies.get(index, 0) + 1
-        self._rare = rare / rare.sum()
+        self._rare: Floats = rare / rare.sum()
         self._guesses: dict[tuple[str, str], Floats] = {}
 
     @staticmethod
-    def _updated(prior: Floats, weight: float, counts: dict[int, float] | None) -> Floats:
+    def _updated(prior: Floats, weight: float, counts: dict[int, float]) -> Floats:
         if not counts:
             return prior
         chances = prior * weight

@@ -24,6 +24,8 @@ def read_number(text: str) -> Printed | None:
     plain = plain.replace("−", "-").replace("∞", "inf").replace(",", ".")
     if re.fullmatch(r"[-+]?(nan|inf|infinity)", plain):
         return Printed(text, float(plain))
+    if plain in ("none", "null", "undefined"):
+        return Printed(text, math.nan)
     percent = plain.endswith("%")
     match = _NUMBER.fullmatch(plain.removesuffix("%").strip())
     if not match:
@@ -46,7 +48,11 @@ def roundings(column: Sequence[Printed]) -> list[float]:
         finest[scientific] = min((number.last for number in alike), default=0)
         longest[scientific] = max((number.digits for number in alike), default=0)
 
+    whole = all(number.last >= 0 and not number.scientific for number in finite)
+
     def power(number: Printed) -> int:
+        if whole:  # a column of 0 and 1 is a decision, not a rounding
+            return -330
         if not number.digits:  # beside 1e-18, or written 0.00e+00, a zero is a real one
             return -330 if number.scientific else min(number.last, *finest.values())
         by_digits = number.last + number.digits - longest[number.scientific]

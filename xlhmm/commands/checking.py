@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
 
-from xlhmm.assignment.answers import TRELLIS, read_answers
+from xlhmm.assignment.answers import TRELLIS, Answers, read_answers
 from xlhmm.assignment.bugs import EXPLANATIONS
 from xlhmm.assignment.explaining import explain, outcome_and_condition
 from xlhmm.assignment.marking import Marker, Marking, place_steps, right_outcomes
@@ -89,12 +89,24 @@ def check(lesson: LessonLike, answers: PathLike, **options: Unpack[Options]) -> 
     diagnosis = None
     if marking.first_wrong is not None and (bug := marker.diagnose(marking.answers[marking.first_wrong])):
         diagnosis, marking = bug[0], marker.mark(outcomes, scalings=[bug[1].scaling])
+    elif marking.first_wrong is not None and _counts_iterations_from_1(marker, found):
+        diagnosis = "iterations-from-1"
     remarks = [*dict.fromkeys(found.remarks), steps, *_forms(marking)]
     if rough := int((marking.agrees & ~marking.telling).sum()):
         remarks.append(f"{counted(rough, 'number')} printed as 0 showed nothing")
     wrong = int((~marking.agrees).sum())
     compared = len(marking.answers) - rough
     return Report(str(answers), "; ".join(filter(None, remarks)), compared, wrong, _mistake(marking, loaded), diagnosis)
+
+
+def _counts_iterations_from_1(marker: Marker, found: Answers) -> bool:
+    if min(answer.iteration for answer in marker.answers) < 1:
+        return False
+    earlier = Marker(
+        (replace(answer, iteration=answer.iteration - 1) for answer in marker.answers), found, marker.lesson
+    )
+    outcomes = list(right_outcomes(replace(marker.lesson, iterations=earlier.trellises - 1)))
+    return bool(earlier.mark(outcomes).agrees.all())
 
 
 def _forms(marking: Marking) -> list[str]:

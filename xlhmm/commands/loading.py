@@ -17,7 +17,7 @@ from xlhmm.lesson.dump import as_initial
 from xlhmm.lesson.model import ALGORITHMS, OWN, Floats, Lesson, Table
 from xlhmm.lesson.observations import SPLITS, read_observations
 from xlhmm.lesson.parse import parse_lesson, read_toml
-from xlhmm.lesson.prospects import check_possible, warn_of_stray_labels, warn_of_twins
+from xlhmm.lesson.prospects import check_possible, warn_of_miscased_symbols, warn_of_stray_labels, warn_of_twins
 from xlhmm.lesson.tables import summing_to_one
 from xlhmm.messages import InputError, notice, reading, unknown
 
@@ -80,6 +80,7 @@ def load_lesson(source: LessonLike = DEFAULT, **options: Unpack[Options]) -> Les
     if not lesson.viterbi:
         warn_of_twins(lesson)
     warn_of_stray_labels(lesson)
+    warn_of_miscased_symbols(lesson)
     return lesson
 
 
@@ -96,6 +97,7 @@ def _from_workbook(content: bytes, name: str) -> Lesson:
 
     inputs = Inputs.of(content)
     lesson = inputs.lesson()
+    inputs.check_chosen_table()
     table = _normalised(lesson.table, lesson, lambda part: f"{part}_0 ({inputs.book.names[f'{part}_0'].spelt()})")
     scenarios = dict(lesson.scenarios)
     for key, scenario in lesson.scenarios.items():

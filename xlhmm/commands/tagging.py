@@ -101,7 +101,7 @@ def tag(
 
     history = []
     if raw:
-        models = tagging.train_on_raw(tagger, lexicon, read_untagged(Path(raw), encoding))
+        models = tagging.train_on_raw(tagger, lexicon, read_untagged(Path(raw), tagger.tags, encoding))
         with progress("Training", rounds + 1) as advance:
             for tagger, perplexity in islice(models, rounds + 1):
                 tags = decoded(tagger)

@@ -1,7 +1,7 @@
 """Tagged text: `word/TAG` lines, CoNLL-U, or two columns."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +9,11 @@ import numpy as np
 from xlhmm import limits
 from xlhmm.files import read_bytes, text_of
 from xlhmm.lesson.model import Sentence, Table
-from xlhmm.messages import InputError, quoted, reading
+from xlhmm.messages import InputError, notice, quoted, reading
 
 FORMATS = ("slashes", "conllu", "columns")
 _Pairs = list[tuple[str, str]]
+_HEADER = re.compile(r"(word|token|form)s?\s+(tags?|[ux]?pos|label|chunk)", re.IGNORECASE)
 _CONLLU_ID = re.compile(r"[0-9]+([-.][0-9]+)?")
 
 
@@ -24,7 +25,7 @@ def read_corpus(
         return parse_corpus(text, form or ("conllu" if path.suffix.lower() == ".conllu" else None), xpos)
 
 
-def read_untagged(path: Path, encoding: str | None = None) -> list[list[str]]:
+def read_untagged(path: Path, tags: Container[str], encoding: str | None = None) -> list[list[str]]:
     """A sentence to a line, or a word to a line with blank lines or `###` between sentences."""
     if path.suffix.lower() == ".conllu":
         return [[word for word, _ in sentence] for sentence in read_corpus(path, encoding=encoding)]
@@ -35,6 +36,10 @@ def read_untagged(path: Path, encoding: str | None = None) -> list[list[str]]:
         sentences = [line.split() for line in re.split(r"\n|(?<!\S)###(?!\S)", text) if line.strip()]
         if not sentences:
             raise InputError("holds no word")
+    pairs = [[token.rpartition("/") for token in sentence] for sentence in sentences]
+    if 2 * sum(bool(word) and tag in tags for row in pairs for word, _, tag in row) > sum(map(len, pairs)):
+        notice(f"{path} is tagged; its tags were dropped.")
+        return [[word or tag for word, _, tag in row] for row in pairs]
     return sentences
 
 
@@ -66,6 +71,8 @@ def parse_corpus(text: str, form: str | None = None, xpos: bool = False) -> tupl
             pairs = read(line) if line else []
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
+        if form == "columns" and number == 1 and _HEADER.fullmatch(line):
+            continue
         if form == "conllu" and line.startswith("1\t"):
             sentences.append([])
         for pair in pairs:
@@ -90,7 +97,11 @@ def _format_of(lines: list[str]) -> str:
         "columns": sum(len(fields) == 2 and "/" not in fields[1] for fields in map(_fields, sample)),
     }
     if not any(votes.values()):
-        return "slashes"
+        number, line = next(((n, line) for n, line in enumerate(lines, 1) if line), (0, ""))
+        if line:
+            raise InputError(
+                f"line {number}: {quoted(line)} is not word/TAG, CoNLL-U, or a word and a tag in two columns"
+            )
     return max(votes, key=votes.__getitem__)
 
 

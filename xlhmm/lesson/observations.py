@@ -2,35 +2,29 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby, pairwise, zip_longest
 from pathlib import Path
 
 from xlhmm import limits
 from xlhmm.files import decode, is_zip, read_bytes
+from xlhmm.lesson.columns import GROUP_HEADINGS, ColumnFinder
 from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.rows import Row, sheet_rows, split_rows, uncommented
-from xlhmm.lesson.symbols import Alphabet
+from xlhmm.lesson.rows import Row, sheets_of, split_rows, uncommented
+from xlhmm.lesson.symbols import GAPS, Alphabet
 from xlhmm.messages import InputError, counted, listed, notice, quoted, reading, unknown
 
 SPLITS = ("lines", "blank", "none")
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "mac-roman")
-_HEADINGS = re.compile(r"(obs|observed|observation|symbol|word|token|value|emission|output|data|x)s?")
-_GROUP_HEADINGS = re.compile(r"(seq|sequence|sentence)[ _-]?(id|no\.?|number)?")
-_INDEX_HEADINGS = re.compile(r"day|step|index|time|date|position|pos|row|id|no\.?|[tin#]|")
-_NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?")
+_NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?([eE][-+][0-9]+)?")
+_SUMMARY = re.compile(r"(total|sum|mean|average|median|mode|count|min|max)\b", re.IGNORECASE)
 
 _Sequences = tuple[tuple[int, ...], ...]
 _Words = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
-class _Reader:
-    lesson: Lesson
-    alphabet: Alphabet
-    column: str | None
-    split: str | None
+class _Reader(ColumnFinder):
     remarks: list[str]
 
     def text(self, text: str) -> _Sequences:
@@ -55,9 +49,6 @@ class _Reader:
             return 0
         whole = sum(all(row) for row in with_data) / len(with_data)
         return len(with_data) + whole / 2
-
-    def is_data(self, cell: str) -> bool:
-        return bool(cell) and all(self.alphabet.find(word) is not None for word in self.alphabet.split(cell))
 
     def fasta(self, text: str) -> _Sequences:
         records: list[_Words] = []
@@ -84,7 +75,7 @@ class _Reader:
         margin = min(next(n for n, cell in enumerate(row.cells) if cell) for row in filled)
         if not (self.column and self.column.isdigit()):
             filled = [Row(row.number, row.cells[margin:]) for row in filled]
-        filled = self.upright(filled)
+        filled = self.unlabelled(filled) if self.split == "lines" and not self.column else self.upright(filled)
         width = Counter(len(row.cells) for row in reversed(filled)).most_common(1)[0][0]
         first = next((n for n, row in enumerate(filled) if not self.is_heading(row, width)), 0)
         above, body = filled[:first], filled[first:]
@@ -94,6 +85,13 @@ class _Reader:
             self.check_heading(above[-1], column is not None and width > 1)
             self.remarks.append(f"took line {listed(str(row.number) for row in above)} as a heading")
         return self.lines(body) if column is None else self.table(header, body, column)
+
+    def unlabelled(self, rows: list[Row]) -> list[Row]:
+        """Drop the name that begins each line, as R and pandas write one."""
+        unheaded = rows[0].cells[0] == ""
+        if unheaded or not any(self.is_data(row.cells[0]) or _NUMBER.fullmatch(row.cells[0]) for row in rows):
+            return [Row(row.number, row.cells[1:]) for row in rows[unheaded:] if row.cells[1:]] or rows
+        return rows
 
     def upright(self, rows: list[Row]) -> list[Row]:
         """Turn a table whose headings run down its left side."""
@@ -110,7 +108,7 @@ class _Reader:
 
     def is_heading(self, row: Row, width: int) -> bool:
         cells = [cell for cell in row.cells if cell]
-        if all(_NUMBER.fullmatch(cell) for cell in cells):
+        if all(_NUMBER.fullmatch(cell) or cell.casefold() in GAPS for cell in cells):
             return row.cells[0] == "" and cells == ["0"] and width == 2  # pandas' header
         symbols = sum(self.is_data(cell) for cell in cells)
         if len(row.cells) == width and symbols:
@@ -131,93 +129,20 @@ class _Reader:
                 f"If it is a heading, say so with --column {quoted(first)}"
             )
 
-    def names_observations(self, heading: str) -> bool:
-        folded = heading.casefold()
-        return folded == self.lesson.observation_name.casefold() or bool(_HEADINGS.fullmatch(folded))
-
-    def choose_column(self, header: list[str], body: list[Row]) -> int | None:
-        """The column of a table that holds the observations; None where every cell is one."""
-        width = max(len(row.cells) for row in body)
-        if self.column:
-            folded = [heading.casefold() for heading in header]
-            if self.column.casefold() in folded:
-                return folded.index(self.column.casefold())
-            if self.column in map(str, range(1, width + 1)):
-                return int(self.column) - 1
-            names = header or [str(number + 1) for number in range(width)]
-            raise InputError(f"--column: {unknown('column', self.column, names)}")
-        if width == 1:
-            return 0
-        headed = len(header) == width and (len(body) > 1 or any(map(self.names_observations, header)))
-        only_symbols = all(self.is_data(cell) for row in body for cell in row.cells)
-        if not headed and (len(body) == 1 or self.split == "lines" or (self.split and only_symbols)):
-            return None
-        if width * len(body) > 30 * limits.STEPS:
-            return None
-        columns = list(zip_longest(*(row.cells for row in body), fillvalue=""))
-        headings = [heading.casefold() for heading in header] if headed else []
-        plausible = [
-            index
-            for index, cells in enumerate(columns)
-            if 2 * sum(self.alphabet.find(c) is not None or (self.is_data(c) and not c.isdigit()) for c in cells)
-            >= max(1, sum(map(bool, cells)))
-        ]
-        if headings:
-            return self.column_by_heading(header, headings, columns, plausible)
-        counting = _counts_up(columns[0])
-        if only_symbols and 0 in plausible:
-            if counting and len({len(row.cells) for row in body}) == 1:
-                raise InputError(
-                    "the first column may number the steps or hold observations; "
-                    "give --column 2 for a table, or --split lines for a sequence on each line"
-                )
-            return None
-        if counting and 0 in plausible:
-            plausible.remove(0)
-        if len(plausible) == 1:
-            return plausible[0]
-        if plausible and 0 not in plausible and (counting or len(body) > 2):
-            raise _several(str(index + 1) for index in plausible)
-        return 1 if counting and width == 2 else None
-
-    def column_by_heading(
-        self, header: list[str], headings: list[str], columns: list[tuple[str, ...]], plausible: list[int]
-    ) -> int | None:
-        named = [index for index, heading in enumerate(headings) if self.names_observations(heading)]
-        others = [
-            index
-            for index, heading in enumerate(headings)
-            if not _INDEX_HEADINGS.fullmatch(heading) and heading != self.lesson.step_name.casefold()
-        ]
-        ungrouped = [index for index in others if not _GROUP_HEADINGS.fullmatch(headings[index])]
-        likely = [index for index in ungrouped if index in plausible]
-        for candidates in (
-            [index for index in named if index in plausible],
-            likely,
-            [index for index in likely if len(columns[index]) > 3 and not _counts_up(columns[index])],
-            [] if likely else named,
-            [] if likely else [index for index in others if index in plausible],
-            plausible,
-            ungrouped,
-        ):
-            if len(candidates) == 1:
-                return candidates[0]
-        if not plausible:
-            raise InputError(f"no column holds the symbols {listed(self.lesson.symbols)}; name one with --column")
-        raise _several(header[index] for index in likely or plausible)
-
     def table(self, header: list[str], body: list[Row], column: int) -> _Sequences:
         def cell(row: Row, index: int) -> str:
             return row.cells[index] if index < len(row.cells) else ""
 
         body = [row for row in body if row.cells != header]  # files joined end to end repeat it
+        while len(body) > 1 and column and _SUMMARY.match(cell(body[-1], 0)) and not self.is_data(cell(body[-1], 0)):
+            self.remarks.append(f"passed over the summary on line {body.pop().number}")
         for row in body:
             if not cell(row, column):
                 raise InputError(f"line {row.number}: the observation is blank; write ? for a missing one")
         runs = sum(self.alphabet.find(cell(row, column)) is None for row in body) * 2 > len(body)
         if runs and self.alphabet.unspaced and all(len(cell(row, column)) > 2 for row in body[:-1]):
             return self.lines([Row(row.number, [cell(row, column)]) for row in body])
-        grouping = [n for n, name in enumerate(header) if n != column and _GROUP_HEADINGS.fullmatch(name.lower())]
+        grouping = [n for n, name in enumerate(header) if n != column and GROUP_HEADINGS.fullmatch(name.lower())]
         if self.split == "lines":
             groups = [[row] for row in body]
         elif grouping and not self.split:
@@ -228,14 +153,15 @@ class _Reader:
         return self.finish([[(f"line {row.number}", cell(row, column)) for row in rows] for rows in groups])
 
     def remark_on_numbering(self, numbers: list[str], body: list[Row]) -> None:
-        if numbers and all(re.fullmatch("[0-9]{1,9}", number) for number in numbers):
-            for (before, after), row in zip(pairwise(map(int, numbers)), body[1:], strict=True):
-                if after != before + 1:
-                    self.remarks.append(
-                        f"kept the order of the file, though the first column goes from {before} to {after} "
-                        f"at line {row.number} (a column headed `sequence` tells sequences apart)"
-                    )
-                    return
+        if not numbers or not re.fullmatch("[0-9]{1,9}", numbers[0]):
+            return
+        for offset, (number, row) in enumerate(zip(numbers, body, strict=True)):
+            if number.removesuffix(".0") != str(int(numbers[0]) + offset):
+                self.remarks.append(
+                    f"took every row in the order of the file, though the first column goes from {numbers[offset - 1]} "
+                    f"to {quoted(number)} at line {row.number} (a column headed `sequence` tells sequences apart)"
+                )
+                return
 
     def paragraphs(self, body: list[Row]) -> list[list[Row]]:
         groups = [[body[0]]]
@@ -277,16 +203,6 @@ class _Reader:
         return self.alphabet.encode(sequences)
 
 
-def _counts_up(cells: tuple[str, ...]) -> bool:
-    if len(cells) < 2 or not all(re.fullmatch(r"[0-9]{1,9}(\.0+)?", cell) for cell in cells):
-        return False
-    return all(float(after) == float(before) + 1 for before, after in pairwise(cells))
-
-
-def _several(columns: Iterable[str]) -> InputError:
-    return InputError(f"the columns {listed(columns)} could each be the observations; choose with --column")
-
-
 def read_observations(
     path: Path,
     lesson: Lesson,
@@ -299,7 +215,7 @@ def read_observations(
     with reading(path):
         content = read_bytes(path, limits.DATA_BYTES)
         if is_zip(content):
-            sequences = reader.rows(sheet_rows(content, path))
+            sequences = _in_any_sheet(content, reader)
         elif (text := decode(content, encoding)) is not None:
             sequences = reader.text(text)
         else:
@@ -308,6 +224,19 @@ def read_observations(
     if reader.remarks:
         notice(f"{path}: read {size}; {'; '.join(dict.fromkeys(reader.remarks))}.")
     return sequences
+
+
+def _in_any_sheet(content: bytes, reader: _Reader) -> _Sequences:
+    """The first sheet that holds symbols at all: a cover sheet may come before it."""
+    sheets = sheets_of(content)
+
+    def has_data(rows: list[Row]) -> bool:
+        return 2 * sum(any(map(reader.is_data, row.cells)) for row in rows) >= len(rows)
+
+    name = next((name for name, rows in sheets.items() if has_data(rows)), next(iter(sheets), ""))
+    if len(sheets) > 1:
+        reader.remarks.append(f"used only the sheet {name!r}")
+    return reader.rows(sheets.get(name, []))
 
 
 def _in_any_code_page(content: bytes, reader: _Reader) -> _Sequences:

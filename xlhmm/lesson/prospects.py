@@ -52,6 +52,16 @@ def warn_of_twins(lesson: Lesson) -> None:
             return
 
 
+def warn_of_miscased_symbols(lesson: Lesson) -> None:
+    """`Walk` in one state's row and `walk` in another's is more often a slip than a distinction."""
+    emitters, observed, earlier = lesson.table.emission > 0, set(lesson.words), dict[str, int]()
+    for v, symbol in enumerate(lesson.symbols):
+        twin = earlier.setdefault(symbol.casefold(), v)
+        pair = {symbol, lesson.symbols[twin]}
+        if twin != v and not pair <= observed and not (emitters[:, v] & emitters[:, twin]).any():
+            notice(f"the symbols {lesson.symbols[twin]!r} and {symbol!r} differ only in case, and are kept apart.")
+
+
 def warn_of_stray_labels(lesson: Lesson) -> None:
     strays = [label for label in lesson.labels if label not in lesson.states]
     if strays and len(strays) < len(lesson.labels):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from xlhmm import limits
 from xlhmm.files import unpacking
 from xlhmm.lesson.symbols import as_word
-from xlhmm.messages import InputError, notice
+from xlhmm.messages import InputError
 
 
 class Row(NamedTuple):
@@ -38,19 +38,20 @@ def split_rows(text: str, separator: str) -> list[Row]:
 
 
 def uncommented(text: str, symbols: Container[str] = ()) -> str:
-    """Blank out `#` comment lines, and the `sep=;` line that Excel obeys."""
-    text = re.sub(r'\A"?sep=."?[ ]*$', "", text, flags=re.MULTILINE | re.IGNORECASE)
-    return re.sub(r"^(#\S*).*", lambda line: line[0] if line[1] in symbols else "", text, flags=re.MULTILINE)
+    """Blank out `# ` comments, Markdown's fences, and the `sep=;` line that Excel obeys. `#N/A` is no comment."""
+    text = re.sub(r'\A"?sep=."?[ ]*$|^```\w*$', "", text, flags=re.MULTILINE | re.IGNORECASE)
+    return re.sub(r"^(#+)( .*)?$", lambda line: line[0] if line[1] in symbols else "", text, flags=re.MULTILINE)
 
 
-def sheet_rows(content: bytes, source: object) -> list[Row]:
-    """The first visible sheet of an .xlsx that holds anything."""
+def sheets_of(content: bytes) -> dict[str, list[Row]]:
+    """The visible sheets of an .xlsx that hold anything."""
     from openpyxl import load_workbook  # slow to import, and text files do not need it
 
     def filled() -> Iterator[tuple[str, list[Row]]]:
+        size = 0
         for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()
-            rows, size = [], 0
+            rows = []
             for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
                 size += len(values) + 1
                 limits.at_most(limits.DATA_BYTES, size, "cells", "keep only the observations in the file")
@@ -60,7 +61,4 @@ def sheet_rows(content: bytes, source: object) -> list[Row]:
                 yield sheet.title, rows
 
     with unpacking(content, limits.DATA_UNPACKED_BYTES):
-        sheets = list(filled())
-    if len(sheets) > 1:
-        notice(f"{source} has {len(sheets)} sheets; only the first, {sheets[0][0]!r}, was read.")
-    return sheets[0][1] if sheets else []
+        return dict(filled())

@@ -10,12 +10,12 @@ from xlhmm.lesson import values
 from xlhmm.lesson.corpus import table_from
 from xlhmm.lesson.model import INITIAL, Floats, Lesson, Sentence, Table
 from xlhmm.lesson.symbols import Alphabet, as_word
-from xlhmm.messages import InputError
+from xlhmm.messages import InputError, notice
 from xlhmm.workbook.assembly import Design
 from xlhmm.workbook.calculation import Lookup, calculate
 from xlhmm.workbook.cells import Book, Expression, Failure, Result, read_book
 from xlhmm.workbook.grid import Address, Area
-from xlhmm.workbook.layout import TableCells
+from xlhmm.workbook.layout import TOTAL, TableCells
 from xlhmm.workbook.plan import Choices, Control
 from xlhmm.workbook.source import read_design, require_ours
 
@@ -34,7 +34,20 @@ class Inputs:
     @staticmethod
     def of(content: bytes) -> "Inputs":
         book = read_book(content, require_ours)
-        return Inputs(book, read_design(book))
+        inputs = Inputs(book, read_design(book))
+        beneath = inputs.area("observations", inputs.design.layout.steps.observation).below(2)
+        for address in beneath:
+            if inputs.word(address) in inputs.design.lesson.symbols and book.at(address) != TOTAL:
+                notice(f"{place_of(address)} is below the last step, so it is not read; add steps in the lesson file.")
+        return inputs
+
+    def check_chosen_table(self) -> None:
+        """A number typed into the chosen scenario's copy shows in table 0, but belongs to no scenario."""
+        chosen = self.design.layout.chosen
+        moved = TableCells(self.area("chosen_table", chosen.body)[0, 0].moved(-1, -1), self.design.lesson)
+        for address in (address for area in moved.parts.values() for address in area):
+            if not isinstance(self.book.at(address), Expression):
+                raise InputError(f"{place_of(address)} has been typed over; undo that, and type into a yellow cell")
 
     @cached_property
     def _computed(self) -> Lookup:

@@ -11,6 +11,8 @@ TRELLISES, DIAGRAM, LEARNING, DECODING = "Trellises", "Diagram", "Learning", "De
 ALL_PATHS, SAMPLES, QUESTIONS, SCENARIOS = "All paths", "Samples", "Questions", "Scenarios"
 COUNTS, SHOWN, CHECKS, WORKSHEET, SOURCE = "Counts", "Shown", "Checks", "Worksheet", "Source"
 
+TOTAL = "total"
+"""The label under the last observation."""
 TABLE_ROW = 10
 CHART_COLUMNS = 15
 CHART_ROWS = 15

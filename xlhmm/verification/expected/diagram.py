@@ -5,7 +5,7 @@ import numpy as np
 from xlhmm.verification.expected.trellises import dust
 from xlhmm.verification.expected.world import World
 from xlhmm.verification.matching import About, Expected, Right, Says, Within
-from xlhmm.workbook.sheets.diagram import NEW_START, OFF_THE_CHART, WEIGHTS, Frame
+from xlhmm.workbook.sheets.picture import NEW_START, OFF_THE_CHART, WEIGHTS, Frame
 
 
 def _percent(share: float) -> About:

@@ -1,70 +1,15 @@
-"""The Diagram sheet: the paper's Figure 4, live.
-
-It is a scatter chart. A label is a series of one point, named by a cell, since every program can show a
-series' name. A line's width cannot follow a cell, so each width has a series, in which the arcs of other
-widths shrink to a point. Programs stack series in opposite orders, so arcs stop short of the nodes.
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+"""The Diagram sheet: the paper's Figure 4, live."""
 
 from xlhmm.workbook import styles
 from xlhmm.workbook.furniture import ask, featured_state, new_sheet, say_iteration, state_choices
-from xlhmm.workbook.grid import Area, Columns
+from xlhmm.workbook.grid import Area
 from xlhmm.workbook.layout import DIAGRAM, Layout
-from xlhmm.workbook.phrases import in_digits, in_percent, literal, pick
-from xlhmm.workbook.plan import Chart, Formula, Numbers, Series, Sheet
-from xlhmm.workbook.sheets.arithmetic import add_arithmetic, is_first
+from xlhmm.workbook.plan import Chart, Numbers, Sheet
+from xlhmm.workbook.sheets.arithmetic import add_arithmetic
+from xlhmm.workbook.sheets.picture import Frame, Picture
 from xlhmm.workbook.trellis_columns import letters
 
-WEIGHTS = ((-1, 0.0213, 0.75, 0.35), (0.0213, 0.1713, 2, 0.55), (0.1713, 0.5513, 4, 0.75), (0.5513, 2, 7, 1))
-"""The range of shares, the width and the depth of colour of each line. No round share is on a threshold."""
-OFF_THE_CHART = -9
-NEW_START = 0.62
-"""How far before a later sequence's first step its START is drawn."""
 _COLUMNS = 19
-
-
-@dataclass(frozen=True)
-class Frame:
-    """Column 0 of the picture is the step before the window. Rows count down from the top."""
-
-    layout: Layout
-
-    @cached_property
-    def rows(self) -> int:
-        return min(self.layout.n, 4)
-
-    @cached_property
-    def window(self) -> int:
-        return min(self.layout.length, 4 if self.rows <= 2 else 3)
-
-    @cached_property
-    def nodes(self) -> list[tuple[int, int]]:
-        return [(x, m) for x in range(self.window + 1) for m in range(self.rows)]
-
-    @cached_property
-    def arcs(self) -> list[tuple[int, int, int]]:
-        """Column entered, row left, row entered."""
-        return [(x, i, j) for x, j in self.nodes[self.rows :] for i in range(self.rows)]
-
-    @property
-    def middle(self) -> float:
-        return (self.rows - 1) / 2
-
-    @property
-    def label_at(self) -> float:
-        """How far back along an arc its label sits: a fraction at which no two arcs cross."""
-        return round((self.rows - 1) / (2 * self.rows - 1), 4) or 0.5
-
-    @property
-    def radius(self) -> float:
-        """Of a node, in steps."""
-        return round(0.036 * (self.window + 0.5), 3)
-
-    def y(self, row: int) -> int:
-        return self.rows - 1 - row
 
 
 def diagram_sheet(layout: Layout, iteration: Area) -> Sheet:
@@ -95,7 +40,7 @@ def diagram_sheet(layout: Layout, iteration: Area) -> Sheet:
     place = sheet.at(6, 2, 20 if frame.rows <= 2 else 28, _COLUMNS if frame.rows <= 2 else _COLUMNS + 5)
     lines = place.below(6)
     workings = add_arithmetic(sheet, layout, lines, lines.below(gap=6)[0, 0])
-    picture = _Picture(sheet, layout, frame, workings)
+    picture = Picture(sheet, layout, frame, workings)
     if layout.n > frame.rows:
         drawn = controls[0, 12 : 12 + frame.rows]
         sheet.write(drawn.above(), "states drawn", styles.LABEL)
@@ -120,168 +65,3 @@ def diagram_sheet(layout: Layout, iteration: Area) -> Sheet:
     )
     sheet.pages = [sheet.at(1, 2).through(lines)]
     return sheet
-
-
-class _Picture:
-    """The cells behind the chart, in four tables: states, steps, nodes and arcs."""
-
-    def __init__(self, sheet: Sheet, layout: Layout, frame: Frame, corner: Area) -> None:
-        self.sheet, self.layout, self.frame = sheet, layout, frame
-        sheet.write(corner, "Workings: the picture", styles.CAPTION)
-        self.states = corner.moved(2).sized(frame.rows, 1)
-        self.steps = self.states.below(frame.window + 1, gap=2).sized(frame.window + 1, 10)
-        self.nodes = self.steps.below(len(frame.nodes), gap=2)
-        self.arcs = self.nodes.below(3 * len(frame.arcs), gap=2)  # start, end and a gap in the line
-
-    def column(self, columns: Columns, key: str, formula: Formula, rows: range | None = None) -> Area:
-        area, head = columns.take(), key.partition("_")[2].replace("_", " ")
-        self.sheet.label(area.above(), [head])
-        meaning = f"{head} in row {{r}} of the picture's {key.partition('_')[0]}s"
-        self.sheet.compute(f"drawn_{key}", area, formula, styles.WORKING, meaning, rows)
-        return area
-
-    def fixed(self, columns: Columns, head: str, values: list[float | None]) -> Area:
-        area = columns.take()
-        self.sheet.label(area.above(), [head])
-        self.sheet.fill(area, lambda r, _: values[r], styles.WORKING)
-        return area
-
-    def point(self, name: str | Area, x: Area, y: Area, colour: str, marker: int, label: int) -> Series:
-        return Series(name, y, colour, x, width=0, marker=marker, label=label)
-
-    def draw(self) -> list[Series]:
-        layout, frame, cells = self.layout, self.frame, self.layout.blocks[0].trellis
-        a, b = letters(layout.lesson.viterbi)
-        drawn = self.sheet.names.get("drawn_states")
-        self.column(
-            Columns(self.states),
-            "state_number",
-            lambda m, _: layout.states.number_of(drawn[0, m]) if drawn else str(m + 1),
-        )
-
-        steps = Columns(self.steps)
-        t = self.column(steps, "step_number", lambda x, _: f"diagram_from+{x - 1}" if x else "MAX(1,diagram_from-1)")
-        self.first = self.column(steps, "step_first", lambda x, _: f"IF({is_first(layout, t[x, 0])},1,0)")
-        self.symbol = self.column(steps, "step_symbol", lambda x, _: pick(layout.steps.symbol, t[x, 0]))
-        factors = [area for area in (cells.total, cells.divisor) if area]
-        self.total = self.column(
-            steps, "step_total", lambda x, _: "*".join(layout.at_shown(f, t[x, 0]) for f in factors)
-        )
-        window = range(1, frame.window + 1)
-        name = literal(layout.lesson.step_name + " ")
-        titles = self.column(
-            steps,
-            "step_title",
-            lambda x, _: f'{name}&{t[x, 0]}&": "&{layout.symbols.word_at(self.symbol[x, 0])}',
-            window,
-        )
-        title_x = self.fixed(steps, "title x", list(range(frame.window + 1)))
-        title_y = self.fixed(steps, "title y", [frame.rows - 0.44] * (frame.window + 1))
-        self.start_x = self.fixed(steps, "START x", [None, 0, *(x - NEW_START for x in window[1:])])
-        start_y = self.column(
-            steps,
-            "step_START_y",
-            lambda x, _: f"IF({self.first[x, 0]}=1,{frame.middle},{OFF_THE_CHART})",
-            window,
-        )
-
-        nodes = Columns(self.nodes)
-
-        def shown(area: Area) -> Formula:
-            return lambda r, _: layout.at_shown(area, t[frame.nodes[r][0], 0], self.states[frame.nodes[r][1], 0])
-
-        self.alpha = self.column(nodes, "node_alpha", shown(cells.alpha))
-        self.beta = self.column(nodes, "node_beta", shown(cells.beta))
-        self.posterior = self.column(nodes, "node_posterior", shown(cells.posterior))
-
-        def node_label(r: int, _: int) -> str:
-            state = layout.states.word_at(self.states[frame.nodes[r][1], 0])
-            lines = (
-                f'{state}&"  "&{in_percent(self.posterior[r, 0])}',
-                f'"{a} "&{in_digits(self.alpha[r, 0], 3)}',
-            )
-            return "&CHAR(10)&".join([*lines, f'"{b} "&{in_digits(self.beta[r, 0], 3)}'])
-
-        def node_y(r: int, _: int) -> str:
-            x, m = frame.nodes[r]
-            return str(frame.y(m)) if x else f"IF({self.first[1, 0]}=1,{OFF_THE_CHART},{frame.y(m)})"
-
-        labels = self.column(nodes, "node_label", node_label)
-        xs, ys = self.fixed(nodes, "x", [x for x, _ in frame.nodes]), self.column(nodes, "node_y", node_y)
-        series = self.draw_arcs()
-        for r, (_, m) in enumerate(frame.nodes):
-            colour = styles.tint(styles.MUTED if drawn else styles.state_colour(m), 0.33)
-            series.append(self.point(labels[r, 0], xs[r, 0], ys[r, 0], colour, 70 if frame.rows < 4 else 66, 10))
-        for x in window:
-            series.append(self.point(titles[x, 0], title_x[x, 0], title_y[x, 0], styles.WHITE, 0, 13))
-            if x == 1 or layout.several:
-                series.append(self.point("START", self.start_x[x, 0], start_y[x, 0], "D9DEE5", 44, 10))
-        return series
-
-    def draw_arcs(self) -> list[Series]:
-        layout, frame, table = self.layout, self.frame, self.layout.shown.table
-        columns, rows = Columns(self.arcs), range(0, self.arcs.rows, 3)
-
-        def column(key: str, formula: Callable[[int, int, int, int], str]) -> Area:
-            return self.column(columns, f"arc_{key}", lambda r, _: formula(r, *frame.arcs[r // 3]), rows)
-
-        def begins(x: int) -> str:
-            return f"{self.first[x, 0]:rc}=1"
-
-        def end(x: int) -> float:
-            return round(x - frame.radius, 3)
-
-        def entering(r: int, x: int, i: int, j: int) -> str:
-            """From START there is one arc into each state, and the top row's arcs stand for them."""
-            start = pick(table.start, self.states[j, 0]) if i == 0 else 0
-            return f"IF({begins(x)},{start},{pick(table.transition, self.states[j, 0], self.states[i, 0])})"
-
-        transition = column("transition", entering)
-        emission = column("emission", lambda r, x, i, j: pick(table.lookup, self.symbol[x, 0], self.states[j, 0]))
-
-        def carried(r: int, x: int, i: int, j: int) -> str:
-            left, entered = (x - 1) * frame.rows + i, x * frame.rows + j
-            within = (
-                f"{self.alpha[left, 0]}*{transition[r, 0]}*{emission[r, 0]}*{self.beta[entered, 0]}/{self.total[x, 0]}"
-            )
-            if layout.lesson.viterbi:
-                within = f"{self.posterior[left, 0]}*{self.posterior[entered, 0]}"
-            return f"IF({begins(x)},{self.posterior[entered, 0] if i == 0 else 0},{within})"
-
-        share = column("share", carried)
-
-        def label(r: int, x: int, i: int, j: int) -> str:
-            text = f'{in_digits(transition[r, 0], 3)}&" × "&{in_digits(emission[r, 0], 3)}'
-            text += (
-                f"&CHAR(10)&{in_percent(share[r, 0])}" if frame.rows <= 2 else f'&" ("&{in_percent(share[r, 0])}&")"'
-            )
-            return f'IF({transition[r, 0]}=0," ",{text})'
-
-        labels = column("label", label)
-        from_x = column(
-            "from_x",
-            lambda r, x, i, j: f"IF({begins(x)},{self.start_x[x, 0]}+{frame.radius / 1.5:.3f},{x - 1}+{frame.radius})",
-        )
-        from_y = column("from_y", lambda r, x, i, j: f"IF({begins(x)},{frame.middle},{frame.y(i)})")
-        label_x = column("label_x", lambda r, x, i, j: f"{end(x)}+{frame.label_at}*({from_x[r, 0]}-{end(x)})")
-
-        def height(r: int, x: int, i: int, j: int) -> str:
-            y = f"{frame.y(j)}+{frame.label_at}*({from_y[r, 0]}-{frame.y(j)})"
-            return f"IF({transition[r, 0]}=0,{OFF_THE_CHART},{y})"
-
-        label_y = column("label_y", height)
-
-        def line(number: int, low: float, high: float, width: float, depth: float) -> Series:
-            def test(r: int) -> str:
-                return f"AND({transition[r, 0]}>0,{share[r, 0]}>={low},{share[r, 0]}<{high})"
-
-            xs = column(f"x_{number}", lambda r, x, i, j: f"IF({test(r)},{from_x[r, 0]},{end(x)})")
-            ys = column(f"y_{number}", lambda r, x, i, j: f"IF({test(r)},{from_y[r, 0]},{frame.y(j)})")
-            for r, (x, _, j) in zip(rows, frame.arcs, strict=True):
-                self.sheet.write(xs[r + 1, 0], end(x), styles.WORKING)
-                self.sheet.write(ys[r + 1, 0], frame.y(j), styles.WORKING)
-            return Series(f"arcs of weight {number}", ys, styles.tint(styles.ARCS.colour, depth), xs, width)
-
-        series = [line(number, *weight) for number, weight in enumerate(WEIGHTS)]
-        size = (10, 10, 11, 9)[frame.rows - 1]
-        return series + [self.point(labels[r, 0], label_x[r, 0], label_y[r, 0], styles.WHITE, 0, size) for r in rows]

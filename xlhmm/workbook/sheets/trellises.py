@@ -6,7 +6,7 @@ from dataclasses import replace
 from xlhmm.workbook import block_charts, styles
 from xlhmm.workbook.furniture import compute_table, copying, frame_table, rule_sequences
 from xlhmm.workbook.grid import Area
-from xlhmm.workbook.layout import TRELLISES, Block, Layout, TableCells
+from xlhmm.workbook.layout import TOTAL, TRELLISES, Block, Layout, TableCells
 from xlhmm.workbook.phrases import NEARLY
 from xlhmm.workbook.plan import Choices, Formula, Numbers, Rule, Sheet
 from xlhmm.workbook.recurrence import Recurrence
@@ -66,7 +66,7 @@ def _steps(sheet: Sheet, layout: Layout) -> None:
     style = styles.INPUT if lesson.numeric else styles.TEXT_INPUT
     sheet.fill(steps.observation, lambda t, _: lesson.as_cell(lesson.words[t]), style)
     sheet.domains.append((steps.observation, Choices(layout.symbols.words, layout.symbols.plural)))
-    sheet.write(steps.observation.below(), "total", replace(styles.LABEL, border="top"))
+    sheet.write(steps.observation.below(), TOTAL, replace(styles.LABEL, border="top"))
     sheet.names["observations"] = steps.observation
 
 
