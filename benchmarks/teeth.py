@@ -2,7 +2,7 @@
 
     python benchmarks/teeth.py [COUNT]
 
-Damage that passes is tried on twelve more sets of inputs and on some bad ones, to learn if it matters.
+Damage that passes is tried on twelve more sets of inputs, to learn if it matters.
 """
 
 import html
@@ -17,7 +17,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import xlhmm
-from xlhmm.workbook.calculation import calculate
 from xlhmm.workbook.cells import read_book
 
 SWAPS = {
@@ -66,20 +65,7 @@ def damaged_copy(source: Path, target: Path, generator: random.Random) -> str:
     return f"{sheets[index]}!{cell[1]}"
 
 
-def changes_the_status(source: Path, target: Path) -> bool:
-    names = read_book(source.read_bytes(), lambda names: None).names
-    probes = [{cell: value} for cell in names["observations"] for value in (None, 99)]
-    probes += [
-        {cell: value} for name in ("emission_0", "transition_0", "start_0") for cell in names[name] for value in (0, 2)
-    ]
-    probes += [
-        {names[name].address: value} for name in ("smoothing", "scenario", "shown_iteration") for value in (-1, "x")
-    ]
-    status = names["status"].address
-    return any(calculate(source.read_bytes(), p)(status) != calculate(target.read_bytes(), p)(status) for p in probes)
-
-
-def outcome(source: Path, target: Path, cell: str) -> str:
+def outcome(target: Path, cell: str) -> str:
     try:
         verdict = xlhmm.verify(target, engine="formualizer")
     except xlhmm.InputError:
@@ -91,8 +77,7 @@ def outcome(source: Path, target: Path, cell: str) -> str:
             else "failed, naming another"
         )
     matters = not xlhmm.verify(target, engine="formualizer", trials=14).ok
-    matters = matters or (cell.startswith("Checks") and changes_the_status(source, target))
-    named = cell in [place.replace("'", "") for place in verdict.rewritten]
+    named = cell in verdict.rewritten
     return (
         f"passed, {'listed as rewritten' if named else 'UNNOTICED'}; {'it matters' if matters else 'no effect found'}"
     )
@@ -112,7 +97,7 @@ def main() -> None:
         for number in range(int(sys.argv[1]) if len(sys.argv) > 1 else 300):
             source = books[number % len(books)]
             cell = damaged_copy(source, target, generator)
-            result = outcome(source, target, cell)
+            result = outcome(target, cell)
             tally[result] += 1
             if result != "failed, naming the cell":
                 print(source.stem, cell, result, flush=True)

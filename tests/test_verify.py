@@ -37,6 +37,8 @@ FAULTS = {
     "an emptied cell": ("AD40", None, 0),
     "an error": ("J60", "=1/0", 0),
     "a broken link to the scenario": ("C14", "=Scenarios!D15", 1),
+    "a test behind the status": ("Checks!C22", swap('"blank"', '"ok"'), 0),
+    "a cell that refers to itself": ("G29", "=G29*E29", 0),
     "a backpointer": ("Decoding!J20", '="C"', None),
     "a sample": ("Samples!P7", '="H"', None),
 }

@@ -11,10 +11,10 @@ from xlhmm.messages import InputError
 from xlhmm.verification.expected.world import World
 from xlhmm.workbook.assembly import plan_workbook
 from xlhmm.workbook.calculation import Changes, Lookup
-from xlhmm.workbook.grid import Area
+from xlhmm.workbook.grid import Address, Area
 from xlhmm.workbook.inputs import Inputs, place_of
-from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.plan import Plan
+from xlhmm.workbook.layout import COUNTS, SCENARIOS, SHOWN, TRELLISES, Layout
+from xlhmm.workbook.plan import Plan, Region
 from xlhmm.workbook.sheets.checks import UNDERFLOW
 
 
@@ -38,11 +38,18 @@ class Subject:
     def located(self, area: Area) -> Area:
         return Area(self._sheets[area.sheet], area.top, area.left, area.rows, area.columns)
 
-    def misplaced_names(self) -> list[tuple[str, Area]]:
-        """The defined names that are not where they were built, each with that place."""
-        planned = {name: self.located(area) for name, area in self.plan.names.items()}
-        found = {name: area.qualified() for name, area in self.inputs.book.names.items()}
-        return [(name, area) for name, area in planned.items() if found.get(name) != area.qualified()]
+    @cached_property
+    def regions(self) -> list[tuple[Region, Area]]:
+        """Each with its present place, roughly in the order of computation."""
+        rank = {name: index for index, name in enumerate((COUNTS, SCENARIOS, TRELLISES, SHOWN))}
+        ordered = sorted(self.plan.regions, key=lambda region: rank.get(region.area.sheet, len(rank)))
+        return [(region, self.located(region.area)) for region in ordered]
+
+    @cached_property
+    def typed_over(self) -> set[Address]:
+        """The cells of table 0 that are inputs now."""
+        cells = (address for area in self.layout.table(0).parts.values() for address in self.located(area))
+        return {address for address in cells if not self.inputs.is_link(address)}
 
     def world(self, changes: Changes, values: Lookup | None = None) -> World:
         """The reference's view of the workbook once `changes` are typed into it."""

@@ -13,6 +13,10 @@ Changes = Mapping[Address, str | float | None]
 _CODES = {"Div": "#DIV/0!", "Na": "#N/A", "Name": "#NAME?", "Circ": "a circular reference"}
 
 
+class CannotCompute(InputError):
+    """The engine gave up on the whole workbook."""
+
+
 def calculate(content: bytes, changes: Changes) -> Lookup:
     import formualizer  # an engine is only loaded once it is needed
 
@@ -22,7 +26,7 @@ def calculate(content: bytes, changes: Changes) -> Lookup:
             workbook.set_value(*address, value)
         workbook.evaluate_all()
     except Exception as error:
-        raise InputError(f"formualizer cannot compute the workbook: {str(error)[:200]}") from None
+        raise CannotCompute(f"formualizer cannot compute the workbook: {str(error)[:200]}") from None
 
     def lookup(address: Address) -> Result:
         value: object = workbook.get_value(*address)
