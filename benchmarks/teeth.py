@@ -52,7 +52,7 @@ def damage(formula: str, value: str, generator: random.Random) -> str:
 
 def damaged_copy(source: Path, target: Path, generator: random.Random) -> str:
     """Returns the cell. Sheets are equally likely, however many formulas each has."""
-    sheets = list(read_book(source.read_bytes(), lambda names: None).sheets)
+    sheets = list(read_book(source.read_bytes()).sheets)
     index = generator.randrange(len(sheets) - 1)
     with zipfile.ZipFile(source) as original, zipfile.ZipFile(target, "w") as copy:
         for name in original.namelist():

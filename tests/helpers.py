@@ -55,7 +55,7 @@ def run(*arguments, cwd=None, **environment):
 
 
 def book_of(path, stored=False):
-    return read_book(path.read_bytes(), lambda names: None, stored)
+    return read_book(path.read_bytes(), stored)
 
 
 class Evaluated:

@@ -8,7 +8,7 @@ from pathlib import Path
 import formulas
 import openpyxl
 import pytest
-from helpers import ENGINES, TEMPLATES, Evaluated, book_of, lesson_of, needs_gnumeric, needs_libreoffice
+from helpers import ENGINES, TEMPLATES, Evaluated, book_of, edited, lesson_of, needs_gnumeric, needs_libreoffice
 from openxml_audit import OpenXmlValidator
 from pytest import approx
 
@@ -17,7 +17,7 @@ from xlhmm.verification.engines.by_libreoffice import convert
 
 ROOT = Path(__file__).parent.parent
 EXCEL_2007 = set(
-    "ABS AND CHAR COUNT COUNTBLANK COUNTIF COUNTIFS EXP FIND FIXED GEOMEAN IF INDEX INT ISBLANK ISNUMBER LN LOG10 "  # noqa: SIM905
+    "ABS AND CHAR COUNT COUNTBLANK COUNTIF COUNTIFS EXP FIND FIXED GEOMEAN IF INDEX INT ISBLANK ISNUMBER LN LOG10 LOWER "  # noqa: SIM905
     "MATCH MAX MID MIN MOD OR PRODUCT ROUND SUM SUMIF SUMPRODUCT VALUE".split()
 )
 
@@ -203,6 +203,13 @@ def test_pasting_the_last_table_into_my_own_runs_further_iterations(built):
     pasted = {grid[r, c].qualified(""): last["HO11:HQ16"][3 * r + c] for r in range(6) for c in range(3)}
     cells = Evaluated(built(), pasted | {"scenario": "my own"})
     assert cells["perplexity"] == approx(xlhmm.trace(scenario="reversed", iterations=21).perplexity[11:])
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_scenario_that_autocorrect_capitalised_is_found(built, engine, tmp_path):
+    path = edited(built(iterations=1), tmp_path / "typed.xlsx", {"D4": "No-inertia"})
+    assert Evaluated(path, engine=engine)["transition_0"] == [0.45] * 4
+    assert xlhmm.verify(path, engine=engine, trials=0).ok
 
 
 def test_answers_are_hidden_until_asked_for_and_then_live(built):

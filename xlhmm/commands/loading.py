@@ -137,12 +137,10 @@ def _observed_in_our_workbook(path: Path, lesson: Lesson) -> tuple[tuple[int, ..
         if not (path.is_file() and zipfile.is_zipfile(path)):
             return ()
         from xlhmm.workbook.inputs import Inputs
-        from xlhmm.workbook.source import NotOurs
+        from xlhmm.workbook.source import is_ours
 
-        try:
-            return Inputs.of(read_bytes(path, limits.WORKBOOK_BYTES)).sequences(lesson.symbols)
-        except NotOurs:
-            return ()
+        content = read_bytes(path, limits.WORKBOOK_BYTES)
+        return Inputs.of(content).sequences(lesson.symbols) if is_ours(content) else ()
 
 
 def _with_data(lesson: Lesson, path: Path, options: Options) -> Lesson:

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
-from xlhmm import limits
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.rows import Row
 from xlhmm.lesson.symbols import Alphabet
@@ -46,8 +45,6 @@ class ColumnFinder:
         headed = len(header) == width and (len(body) > 1 or any(map(self.names_observations, header)))
         only_symbols = all(self.is_data(cell) for row in body for cell in row.cells)
         if not headed and (len(body) == 1 or self.split == "lines" or (self.split and only_symbols)):
-            return None
-        if width * len(body) > 30 * limits.STEPS:
             return None
         columns = list(zip_longest(*(row.cells for row in body), fillvalue=""))
         headings = [heading.casefold() for heading in header] if headed else []

@@ -15,6 +15,7 @@ from xlhmm.lesson.symbols import GAPS, Alphabet
 from xlhmm.messages import InputError, counted, listed, notice, quoted, reading, unknown
 
 SPLITS = ("lines", "blank", "none")
+_SEPARATORS = ("\t", ";", ",", "")
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "mac-roman")
 _NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?([eE][-+][0-9]+)?")
 _SUMMARY = re.compile(r"(total|sum|mean|average|median|mode|count|min|max)\b", re.IGNORECASE)
@@ -31,15 +32,14 @@ class _Reader(ColumnFinder):
         if re.match(r"\s*(;.*\n\s*)*>", text) and ">" not in self.lesson.symbols:
             return self.fasta(text)
         text = uncommented(text, self.lesson.symbols)
+        _check_size(text)
         # The right separator is the one that lays the most symbols bare; the first wins a draw.
-        choices = [split_rows(text[:50_000], separator) for separator in ("\t", ";", ",", "")]
+        choices = [split_rows(text[:50_000], separator) for separator in _SEPARATORS]
         scores = [self.bareness(rows) for rows in choices]
         best = scores.index(max(scores))
-        if best < 3 and "\t;,"[best] not in text and scores[3] == scores[best]:
+        if best < 3 and _SEPARATORS[best] not in text and scores[3] == scores[best]:
             best = 3
-        rows = split_rows(text, ("\t", ";", ",", "")[best])
-        limits.at_most(30 * limits.STEPS, sum(len(row.cells) for row in rows), "cells", "use fewer steps")
-        return self.rows(rows)
+        return self.rows(split_rows(text, _SEPARATORS[best]))
 
     def bareness(self, rows: list[Row]) -> float:
         """The share of cells that are symbols, counted in the rows that have any."""
@@ -72,6 +72,8 @@ class _Reader(ColumnFinder):
         filled = [row for row in rows if row.cells]
         if not filled:
             raise InputError("holds no observation")
+        size = len(filled) * max(len(row.cells) for row in filled) if len(filled) > 500 else 0
+        limits.at_most(5 * limits.DATA_CELLS, size, "cells, were every row as long as the longest,", "use fewer")
         margin = min(next(n for n, cell in enumerate(row.cells) if cell) for row in filled)
         if not (self.column and self.column.isdigit()):
             filled = [Row(row.number, row.cells[margin:]) for row in filled]
@@ -179,7 +181,7 @@ class _Reader(ColumnFinder):
         def words(row: Row) -> _Words:
             slips = len(row.cells) > 1  # among spaced symbols, `33` is not two threes
             size = sum(map(len, row.cells))
-            limits.at_most(limits.STEPS * limits.NAME_CHARACTERS, size, "characters", "use fewer steps")
+            limits.at_most(limits.STEPS, size * self.alphabet.unspaced // 4, "steps or more", "use fewer")
             parts = (
                 [cell] if not cell or (slips and cell.isdigit() and len(cell) < 4) else self.alphabet.split(cell)
                 for cell in row.cells
@@ -201,6 +203,14 @@ class _Reader(ColumnFinder):
         if self.split == "none":
             sequences = [[word for sequence in sequences for word in sequence]]
         return self.alphabet.encode(sequences)
+
+
+def _check_size(text: str) -> None:
+    """Before it is split."""
+    lines = text.split("\n", 10 * limits.DATA_ROWS)
+    filled = sum(bool(line.strip(" \t,;")) for line in lines) + lines[-1].count("\n")
+    limits.at_most(limits.DATA_ROWS, filled, "rows", f"use at most {limits.STEPS:,} steps")
+    limits.at_most(limits.DATA_CELLS, max(map(text.count, " \t,;")) // 2, "cells", "use fewer steps or columns")
 
 
 def read_observations(

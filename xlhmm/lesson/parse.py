@@ -200,6 +200,8 @@ def _scenarios(value: object, states: tuple[str, ...], symbols: tuple[str, ...],
     for name, body in written.items():
         place = f"scenarios.{values.as_name(name, 'the name of a scenario')}"
         values.as_mapping(body, place, ("note",) if name == INITIAL else ("note", *TABLES))
+        if twin := next((other for other in (*found, OWN) if other != name and other.lower() == name.lower()), None):
+            raise InputError(f"{place} differs from {twin!r} only in case, which the drop-down ignores")
         table = read_table(body, states, symbols, base, f"{place}.")
         found[name] = Scenario(table, values.as_prose(body.get("note", ""), f"{place}.note"))
     found[OWN] = found.pop(OWN, Scenario(base, _OWN_NOTE))

@@ -57,6 +57,7 @@ def sheets_of(content: bytes) -> dict[str, list[Row]]:
                 limits.at_most(limits.DATA_BYTES, size, "cells", "keep only the observations in the file")
                 if any(value is not None for value in values):
                     rows.append(_row(number, [unicodedata.normalize("NFC", as_word(v)) for v in values]))
+                    limits.at_most(limits.DATA_ROWS, len(rows), "rows", f"use at most {limits.STEPS:,} steps")
             if rows and sheet.sheet_state == "visible":
                 yield sheet.title, rows
 

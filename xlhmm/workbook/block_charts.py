@@ -96,6 +96,6 @@ def perplexity(layout: Layout, area: Area, baseline: Area | None = None) -> Char
         "perplexity",
         series,
         summary[:, 0],
-        (1, None),
+        (1 if len(layout.lesson.symbols) < 10 else None, None),
         legend=bool(baseline),
     )

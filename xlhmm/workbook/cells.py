@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -97,16 +97,12 @@ class Book:
         return _TOKEN.sub(placeholder, formula), areas
 
 
-def read_book(content: bytes, accept: Callable[[Container[str]], None], stored: bool = False) -> Book:
-    """`accept` sees the defined names before any sheet is read, and may raise.
-
-    With `stored`, a formula's cell holds its stored value instead.
-    """
+def read_book(content: bytes, stored: bool = False) -> Book:
+    """With `stored`, a formula's cell holds its stored value instead."""
     with unpacking(content, limits.WORKBOOK_UNPACKED_BYTES):
         workbook: Any = load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
         areas = {name.lower(): parse_area(found.attr_text or "") for name, found in workbook.defined_names.items()}
         names = {name: area for name, area in areas.items() if area}
-        accept(names)
         sheets = {}
         for sheet in workbook.worksheets:
             # The public iterator pads every row to the widest, which one stray cell makes enormous.

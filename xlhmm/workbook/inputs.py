@@ -17,7 +17,7 @@ from xlhmm.workbook.cells import Book, Expression, Failure, Result, read_book
 from xlhmm.workbook.grid import Address, Area
 from xlhmm.workbook.layout import TOTAL, TableCells
 from xlhmm.workbook.plan import Choices, Control
-from xlhmm.workbook.source import read_design, require_ours
+from xlhmm.workbook.source import is_ours, read_design
 
 
 def place_of(address: Address) -> str:
@@ -33,7 +33,9 @@ class Inputs:
 
     @staticmethod
     def of(content: bytes) -> "Inputs":
-        book = read_book(content, require_ours)
+        if not is_ours(content):
+            raise InputError("is not a lesson's workbook from `xlhmm build`")
+        book = read_book(content)
         inputs = Inputs(book, read_design(book))
         beneath = inputs.area("observations", inputs.design.layout.steps.observation).below(2)
         for address in beneath:
@@ -82,7 +84,9 @@ class Inputs:
             )
             if isinstance(domain, Choices):
                 word = self.word(address)
-                value = values.as_choice(word if domain.source else word.lower(), place, "choice", domain.options)
+                if domain.any_case:
+                    word = next((option for option in domain.options if option.lower() == word.lower()), word)
+                value = values.as_choice(word, place, "choice", domain.options)
             elif domain and domain.whole:
                 value = values.as_whole(self.number(address), place, int(domain.low), int(domain.high))
             elif domain:
@@ -125,8 +129,8 @@ class Inputs:
     def _tagged(self) -> tuple[Sentence, ...]:
         lesson = self.design.lesson
         like = Area("", 1, 1, sum(map(len, lesson.tagged)))
-        words = self.control(Control("tagged_words", like, Choices(lesson.symbols, "symbols")))
-        tags = self.control(Control("tagged_states", like, Choices(lesson.states, "states")))
+        words = self.control(Control("tagged_words", like, Choices(lesson.symbols)))
+        tags = self.control(Control("tagged_states", like, Choices(lesson.states)))
         pairs = zip(map(str, words), map(str, tags), strict=True)
         return tuple(tuple(next(pairs) for _ in sentence) for sentence in lesson.tagged)
 
@@ -149,12 +153,12 @@ class Inputs:
                 table = self._table(TableCells(body[0, 0].moved(-1, -1), built).parts)
             scenarios[name] = replace(built.scenarios[name], table=table)
         cell = Area("", 1, 1)
-        scenario = str(self.control(Control("scenario", cell, Choices(tuple(scenarios), "scenarios")))[0])
+        scenario = str(self.control(Control("scenario", cell, Choices(tuple(scenarios), any_case=True)))[0])
         parts = {part: self.area(f"{part}_0", area) for part, area in layout.table(0).parts.items()}
         smoothing = self.area("smoothing", cell).address
         known = built.known_states
         if known and "known_states" in self.book.names:
-            choices = Choices(layout.labels.words, "labels")
+            choices = Choices(layout.labels.words)
             known = tuple(map(str, self.control(Control("known_states", layout.steps.number, choices))))
         return replace(
             built,

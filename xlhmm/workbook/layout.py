@@ -1,6 +1,6 @@
 """Every address that more than one sheet knows. A sheet places what only it uses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from xlhmm.lesson.model import Lesson
@@ -287,7 +287,8 @@ class Layout:
 
     @cached_property
     def scenarios(self) -> Vocabulary:
-        return self._vocabulary("scenario", tuple(self.lesson.scenarios), 2)
+        """In any case, since LibreOffice's AutoCorrect turns a typed `no-inertia` into `No-inertia`."""
+        return replace(self._vocabulary("scenario", tuple(self.lesson.scenarios), 2), any_case=True)
 
     @cached_property
     def labels(self) -> Vocabulary:

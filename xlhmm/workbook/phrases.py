@@ -87,6 +87,7 @@ class Vocabulary:
     words: tuple[str, ...]
     listing: Area
     key: Area
+    any_case: bool = False
 
     @property
     def plural(self) -> str:
@@ -100,11 +101,14 @@ class Vocabulary:
     def key_text(self) -> str:
         return "".join(f"{number:04}⟦{word}⟧" for number, word in enumerate(self.words, 1))
 
+    def _cased(self, text: object) -> str:
+        return f"LOWER({text})" if self.any_case else f"{text}"
+
     def _find(self, word: object) -> str:
-        return f'FIND("⟦"&{word}&"⟧",{self.key_name})'
+        return f'FIND("⟦"&{self._cased(word)}&"⟧",{self._cased(self.key_name)})'
 
     def number_of(self, word: object) -> str:
-        return f"VALUE(MID({self.key_name},{self._find(word)}-4,4))"
+        return f"VALUE(MID({self._cased(self.key_name)},{self._find(word)}-4,4))"
 
     def has(self, word: object) -> str:
         return f"ISNUMBER({self._find(word)})"

@@ -57,10 +57,11 @@ class Choices:
     options: tuple[str, ...]
     source: str = ""
     """The defined name that lists them; without one they are listed in the drop-down itself."""
+    any_case: bool = False
 
 
 Domain = Numbers | Choices | None
-YES_NO = Choices(("yes", "no"))
+YES_NO = Choices(("yes", "no"), any_case=True)
 
 
 @dataclass(frozen=True)

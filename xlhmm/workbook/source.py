@@ -1,8 +1,11 @@
 """The hidden sheet on which a workbook keeps the lesson that it was built from."""
 
+import io
 import json
-from collections.abc import Container
+from zipfile import ZipFile
 
+from xlhmm import limits
+from xlhmm.files import unpacking
 from xlhmm.lesson.dump import as_document
 from xlhmm.lesson.parse import FORMAT, check_format, parse_lesson
 from xlhmm.messages import InputError
@@ -14,10 +17,6 @@ from xlhmm.workbook.plan import Sheet
 
 _NAME = "xlhmm_source"
 _CHUNK = 30_000
-
-
-class NotOurs(InputError):
-    """A workbook that holds no lesson."""
 
 
 def source_sheet(design: Design) -> Sheet:
@@ -38,14 +37,15 @@ def source_sheet(design: Design) -> Sheet:
     return sheet
 
 
-def require_ours(names: Container[str]) -> None:
-    if _NAME not in names:
-        raise NotOurs(f"is not a lesson's workbook from `xlhmm build`: it lacks the name {_NAME}")
+def is_ours(content: bytes) -> bool:
+    """Without reading any sheet."""
+    with unpacking(content, limits.WORKBOOK_UNPACKED_BYTES), ZipFile(io.BytesIO(content)) as archive:
+        return "xl/workbook.xml" in archive.namelist() and _NAME.encode() in archive.read("xl/workbook.xml")
 
 
 def read_design(book: Book) -> Design:
-    area = book.names[_NAME]
     try:
+        area = book.names[_NAME]
         record = json.loads("".join(str(book.at(cell))[1:-1] for cell in area[:1000, 0]))
         check_format(record["format"])
         if record["edition"] not in (FULL, BARE, EXERCISE) or not record["lesson"]["sequences"]:
@@ -54,6 +54,6 @@ def read_design(book: Book) -> Design:
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, RecursionError):
-        raise InputError(f"the lesson kept at {area.qualified('')} is damaged; build the workbook again") from None
+        raise InputError(f"the lesson kept on its {SOURCE} sheet is damaged; build the workbook again") from None
     check_size(design)
     return design

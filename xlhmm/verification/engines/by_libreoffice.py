@@ -72,6 +72,6 @@ def libreoffice(book: Book) -> Iterator[Callable[[Changes], Lookup]]:
             source = Path(scratch, "bare.xlsx")
             _write_bare(book.changed(changes), source)
             saved = convert(source, Path(scratch, "saved")).read_bytes()
-            return cast(Lookup, read_book(saved, lambda names: None, stored=True).at)
+            return cast(Lookup, read_book(saved, stored=True).at)
 
         yield evaluate

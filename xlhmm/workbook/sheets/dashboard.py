@@ -73,7 +73,12 @@ def _key(sheet: Sheet, layout: Layout, row: Area) -> None:
 def _scenario(sheet: Sheet, layout: Layout, row: Area) -> None:
     names = layout.scenarios
     sheet.write(row[0, 0], "scenario", styles.LABEL)
-    sheet.control("scenario", sheet.merged(row[0, 1:3]), [layout.lesson.scenario], Choices(names.words, names.plural))
+    sheet.control(
+        "scenario",
+        sheet.merged(row[0, 1:3]),
+        [layout.lesson.scenario],
+        Choices(names.words, names.plural, names.any_case),
+    )
     note = pick(layout.scenario_list.after(), names.number_of("scenario"))
     style = replace(styles.PROSE, italic=True)
     sheet.compute("scenario_note", row[0, 3:], f'" "&{note}', style, "the scenario's note")
@@ -111,9 +116,10 @@ def _switches(sheet: Sheet, layout: Layout, row: Area) -> None:
 def _block_links(sheet: Sheet, layout: Layout, row: Area) -> None:
     last = layout.lesson.iterations + 1
 
-    def view(k: int) -> Area:
-        """A whole block's width, so that following the link scrolls all of it into view."""
-        return sheet.at(1, layout.table(k).corner.left + (k == 0), 1, min(layout.stride, 19))
+    def view(k: int, origin: int = 0) -> Area:
+        """Cells that bring block k into view: LibreOffice centres on the first, and Excel scrolls to the last."""
+        whole = sheet.at(1, layout.table(k).corner.left + (k == 0), 1, 19)
+        return whole[0, 8:] if k > origin else whole
 
     sheet.write(row[0, 0:2], "go to table", replace(styles.HINT, align="center"))
     for column, k in enumerate([*layout.spread(), last], 2):
@@ -127,5 +133,5 @@ def _block_links(sheet: Sheet, layout: Layout, row: Area) -> None:
         sheet.write(top[1, 0], hint, styles.HINT)
         targets = [("⇤ start", 0), ("← previous", k - 1), *[("next →", k + 1), ("last ⇥", last)] * (k < last)]
         for column, (text, target) in enumerate(targets):
-            sheet.link(top[3, column], text, view(target), styles.LINK.filled(styles.PALE))
+            sheet.link(top[3, column], text, view(target, k), styles.LINK.filled(styles.PALE))
             sheet.fit(top[3, column], [text])
