@@ -126,7 +126,7 @@ def main() -> None:
         ice_cream(Path(scratch))
         if arguments.train:
             tagging(arguments.train, arguments.test)
-        growth(Path(scratch), 470 if arguments.large else 50)
+        growth(Path(scratch), 450 if arguments.large else 50)
 
 
 if __name__ == "__main__":

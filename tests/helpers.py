@@ -15,7 +15,7 @@ import xlhmm
 from xlhmm.lesson.parse import parse_lesson
 from xlhmm.verification.engines import open_engine
 from xlhmm.verification.engines.by_libreoffice import find_libreoffice
-from xlhmm.workbook.cells import Failure, parse_area, read_book
+from xlhmm.workbook.cells import Expression, Failure, parse_area, read_book
 
 DIARY = "2 3 3 2 3 2 3 2 2 3 1 3 3 1 1 1 2 1 1 1 3 1 2 1 1 1 2 3 3 2 3 2 2"
 WEATHER = {
@@ -58,6 +58,11 @@ def book_of(path, stored=False):
     return read_book(path.read_bytes(), stored)
 
 
+def formulas_of(book):
+    cells = (((sheet, *place), content) for sheet, cells in book.sheets.items() for place, content in cells.items())
+    return [(address, content) for address, content in cells if isinstance(content, Expression)]
+
+
 class Evaluated:
     """A workbook computed afresh, after typing into it. Indexed by a defined name or a first-sheet address."""
 
@@ -75,7 +80,7 @@ class Evaluated:
         return cells[0] if len(cells) == 1 else cells
 
     def errors(self):
-        return [address for address, _ in self.book.formulas() if isinstance(self.lookup(address), Failure)]
+        return [address for address, _ in formulas_of(self.book) if isinstance(self.lookup(address), Failure)]
 
     def sheet(self, name):
         return [self.lookup((name, *cell)) for cell in sorted(self.book.sheets[name])]

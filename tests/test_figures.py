@@ -124,3 +124,8 @@ def test_the_tagged_diary_counts_to_figure_2_and_is_live(built):
     retagged = Evaluated(built("icecream-tagged"), {"Counts!D11": "H"})
     assert retagged["emission_0"][::2] == approx([7 / 9, 2 / 9, 0])
     assert retagged["emission_11"][4] == 0
+
+
+def test_the_fruit_flies_scenarios_give_the_two_readings(built):
+    for scenario, tags in (("initial", "NVPN"), ("compounds", "NNVN")):
+        assert Evaluated(built("fruit-flies"), {"scenario": scenario})["viterbi_path"][:4] == list(tags)

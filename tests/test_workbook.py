@@ -8,7 +8,17 @@ from pathlib import Path
 import formulas
 import openpyxl
 import pytest
-from helpers import ENGINES, TEMPLATES, Evaluated, book_of, edited, lesson_of, needs_gnumeric, needs_libreoffice
+from helpers import (
+    ENGINES,
+    TEMPLATES,
+    Evaluated,
+    book_of,
+    edited,
+    formulas_of,
+    lesson_of,
+    needs_gnumeric,
+    needs_libreoffice,
+)
 from openxml_audit import OpenXmlValidator
 from pytest import approx
 
@@ -17,8 +27,8 @@ from xlhmm.verification.engines.by_libreoffice import convert
 
 ROOT = Path(__file__).parent.parent
 EXCEL_2007 = set(
-    "ABS AND CHAR COUNT COUNTBLANK COUNTIF COUNTIFS EXP FIND FIXED GEOMEAN IF INDEX INT ISBLANK ISNUMBER LN LOG10 LOWER "  # noqa: SIM905
-    "MATCH MAX MID MIN MOD OR PRODUCT ROUND SUM SUMIF SUMPRODUCT VALUE".split()
+    "ABS AND CHAR COUNT COUNTBLANK COUNTIF COUNTIFS EXP FIND FIXED GEOMEAN IF INDEX INT ISBLANK ISNUMBER LN LOG10 "  # noqa: SIM905
+    "LOWER MATCH MAX MID MIN MOD OR PRODUCT ROUND SUM SUMIF SUMPRODUCT VALUE".split()
 )
 
 
@@ -62,9 +72,9 @@ def test_formulas_are_short_few_and_old(built):
     book = book_of(built())
     assert book.at(("Trellises", 29, 4)).text == "=SUMPRODUCT(C28:D28,C$15:D$15)*INDEX(D$11:D$13,$B29,1)"
     summary = 4 * 11
-    assert sum(address[0] == "Trellises" for address, _ in book.formulas()) <= 7214 + summary
+    assert sum(address[0] == "Trellises" for address, _ in formulas_of(book)) <= 7214 + summary
     for template in TEMPLATES:
-        texts = [re.sub('"[^"]*"', "", formula.text) for _, formula in book_of(built(template)).formulas()]
+        texts = [re.sub('"[^"]*"', "", formula.text) for _, formula in formulas_of(book_of(built(template)))]
         assert set(re.findall(r"([A-Z0-9.]+)\(", " ".join(texts))) <= EXCEL_2007
 
 
@@ -84,7 +94,7 @@ def test_workbooks_of_earlier_releases_still_verify_and_rebuild(path, tmp_path):
 
 def test_every_formula_has_its_value_stored(built):
     fresh = Evaluated(built())
-    addresses = [address for address, _ in fresh.book.formulas()]
+    addresses = [address for address, _ in formulas_of(fresh.book)]
     assert len(addresses) > 10_000
     stored = book_of(built(), stored=True)
     for address in addresses:
@@ -98,7 +108,7 @@ def test_the_whole_workbook_through_the_own_model_of_formulas(built):
         if match := re.fullmatch(r"'\[icecream.xlsx\](.+)'!([A-Z]+[0-9]+)", str(key)):
             theirs[match[1], match[2]] = ranges.value[0, 0]
     ours = Evaluated(built(), engine="formulas")
-    for (sheet, row, column), _ in ours.book.formulas():
+    for (sheet, row, column), _ in formulas_of(ours.book):
         cell = f"{openpyxl.utils.get_column_letter(column)}{row}"
         assert theirs[sheet.upper(), cell] == ours.lookup((sheet, row, column)), (sheet, cell)
 
@@ -111,14 +121,14 @@ def test_gnumeric_computes_alike(built, template, algorithm, tmp_path):
     openpyxl.load_workbook(path).save(tmp_path / "bare.xlsx")  # which drops the stored values
     subprocess.run(["ssconvert", "--recalc", tmp_path / "bare.xlsx", saved], check=True, capture_output=True)
     fresh, theirs = Evaluated(path), book_of(saved, stored=True)
-    numbers = [address for address, _ in fresh.book.formulas() if isinstance(fresh.lookup(address), float)]
+    numbers = [address for address, _ in formulas_of(fresh.book) if isinstance(fresh.lookup(address), float)]
     for address in numbers:
         assert theirs.at(address) == approx(
             fresh.lookup(address), rel=1e-7, abs=1e-14 * (fresh.lookup(address) <= 0) + 1e-290
         ), address
     for name in ("status", "viterbi_path", "posterior_path"):
         assert all(theirs.at(address) == fresh.lookup(address) for address in fresh.area(name))
-    assert not [address for address, _ in fresh.book.formulas() if isinstance(theirs.at(address), tuple)]
+    assert not [address for address, _ in formulas_of(fresh.book) if isinstance(theirs.at(address), tuple)]
 
 
 @pytest.mark.parametrize("template", TEMPLATES)

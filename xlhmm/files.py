@@ -105,6 +105,7 @@ def write_atomically(path: Path, content: bytes) -> None:
         scratch = target.with_name(f".xlhmm-{os.getpid()}.tmp")
         with scratch.open("wb") as file:
             file.write(content)
+            file.flush()
             os.fsync(file.fileno())
         scratch.replace(target)
     except OSError as error:

@@ -10,8 +10,8 @@ from xlhmm.verification.expected import expectations
 from xlhmm.verification.matching import agrees, spread
 from xlhmm.verification.subject import Subject
 from xlhmm.verification.verdict import Fault
-from xlhmm.workbook.calculation import Changes, Lookup
-from xlhmm.workbook.cells import Book, Expression
+from xlhmm.workbook.calculation import Lookup
+from xlhmm.workbook.cells import Book, Changes, Expression
 from xlhmm.workbook.grid import Address, Area
 from xlhmm.workbook.plan import Region
 

@@ -10,7 +10,8 @@ from xlhmm.lesson.prospects import check_possible, could_underflow
 from xlhmm.messages import InputError
 from xlhmm.verification.expected.world import World
 from xlhmm.workbook.assembly import plan_workbook
-from xlhmm.workbook.calculation import Changes, Lookup
+from xlhmm.workbook.calculation import Lookup
+from xlhmm.workbook.cells import Changes
 from xlhmm.workbook.grid import Address, Area
 from xlhmm.workbook.inputs import Inputs, place_of
 from xlhmm.workbook.layout import COUNTS, SCENARIOS, SHOWN, TRELLISES, Layout

@@ -12,8 +12,7 @@ from xlhmm.verification.expected.worksheet import solutions
 from xlhmm.verification.expected.world import World
 from xlhmm.verification.subject import Subject
 from xlhmm.workbook.assembly import EXERCISE
-from xlhmm.workbook.calculation import Changes
-from xlhmm.workbook.cells import Result
+from xlhmm.workbook.cells import Changes, Result
 from xlhmm.workbook.grid import Area
 from xlhmm.workbook.layout import TableCells
 from xlhmm.workbook.plan import Choices, Domain, Value

@@ -1,5 +1,7 @@
 """The charts of the first sheet: the paper's Figures 3, 8 and 13."""
 
+from dataclasses import replace
+
 from xlhmm.workbook import styles
 from xlhmm.workbook.grid import Area
 from xlhmm.workbook.layout import Block, Layout
@@ -26,8 +28,9 @@ def first_order(layout: Layout, block: Block, area: Area) -> Chart:
     lesson, steps, posterior = layout.lesson, layout.steps, block.trellis.posterior
     series = [_line(posterior.above()[0, j], posterior[:, j], styles.state_colour(j)) for j in range(layout.n)]
     lines = layout.n <= 2
-    if lines and layout.length > _BARRED_STEPS:  # the other line is this one's mirror, and only clutters
-        series = series[-1:]
+    if layout.n == 2:  # the first line only mirrors the second, so it recedes, or on long data goes
+        faint = replace(series[0], width=1, marker=4 * (layout.length < 2))
+        series = series[1:] if layout.length > _BARRED_STEPS else [faint, series[1]]
     as_bars = lesson.numeric and lines and layout.length <= _BARRED_STEPS
     as_labels = not as_bars and layout.length * (max(map(len, lesson.words)) + 1) <= _LETTERS_ON_AN_AXIS
     return Chart(

@@ -1,14 +1,12 @@
 """Computing a saved workbook's formulas with formualizer."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from xlhmm.messages import InputError
 from xlhmm.workbook.cells import Failure, Result
 from xlhmm.workbook.grid import Address
 
 Lookup = Callable[[Address], Result]
-Changes = Mapping[Address, str | float | None]
-"""What is typed into cells before the workbook is computed."""
 
 _CODES = {"Div": "#DIV/0!", "Na": "#N/A", "Name": "#NAME?", "Circ": "a circular reference"}
 
@@ -17,13 +15,11 @@ class CannotCompute(InputError):
     """The engine gave up on the whole workbook."""
 
 
-def calculate(content: bytes, changes: Changes) -> Lookup:
+def calculate(content: bytes) -> Lookup:
     import formualizer  # an engine is only loaded once it is needed
 
     try:
         workbook = formualizer.load_workbook_bytes(content)
-        for address, value in changes.items():
-            workbook.set_value(*address, value)
         workbook.evaluate_all()
     except Exception as error:
         raise CannotCompute(f"formualizer cannot compute the workbook: {str(error)[:200]}") from None

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -34,6 +34,8 @@ class Failure(NamedTuple):
 
 Result = Failure | str | float | bool | None
 Content = Expression | Result
+Changes = Mapping[Address, str | float | None]
+"""What is typed into cells before the workbook is computed."""
 
 _TOKEN = re.compile(
     r"""(?P<text>"(?:[^"]|"")*")
@@ -71,17 +73,11 @@ class Book:
     def at(self, address: Address) -> Content:
         return self.sheets.get(address[0], {}).get(address[1:])
 
-    def changed(self, changes: Mapping[Address, Content]) -> "Book":
+    def changed(self, changes: Changes) -> "Book":
         sheets = {name: dict(cells) for name, cells in self.sheets.items()}
         for (sheet, row, column), content in changes.items():
             sheets[sheet][row, column] = content
         return Book(self.content, sheets, self.names)
-
-    def formulas(self) -> Iterator[tuple[Address, Expression]]:
-        for sheet, cells in self.sheets.items():
-            for (row, column), content in cells.items():
-                if isinstance(content, Expression):
-                    yield (sheet, row, column), content
 
     def shape(self, formula: str, sheet: str) -> tuple[str, list[Area]]:
         """The formula with A1, A2 and so on for its references and names; and what those stand for."""
@@ -115,6 +111,11 @@ def read_book(content: bytes, stored: bool = False) -> Book:
                     if cell["value"] is not None
                 }
         return Book(content, sheets, names)
+
+
+def as_stored_text(text: str) -> str:
+    """The file format reads `_x0041_` as `A`, unless its underscore is itself escaped."""
+    return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
 
 
 def _content(cell: dict[str, Any]) -> Content:

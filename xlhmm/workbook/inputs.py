@@ -53,7 +53,7 @@ class Inputs:
 
     @cached_property
     def _computed(self) -> Lookup:
-        return calculate(self.book.content, {})
+        return calculate(self.book.content)
 
     def value(self, address: Address) -> Result:
         """Someone may have typed `=1/3`."""

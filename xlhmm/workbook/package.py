@@ -48,7 +48,7 @@ def package(plan: Plan, progress: Progress = silent) -> Package:
     with progress("Building", 3 * formulas) as advance:
         draft = render(plan, advance)
         advance(formulas)
-        values = calculate(draft, {})
+        values = calculate(draft)
         with ZipFile(io.BytesIO(draft)) as archive:
             parts = {name: archive.read(name) for name in archive.namelist()}
         del draft

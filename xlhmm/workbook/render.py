@@ -1,7 +1,6 @@
 """From a plan to the parts of an .xlsx, through openpyxl. No value is stored yet."""
 
 import io
-import re
 from datetime import datetime
 from typing import Any
 from zipfile import ZipFile
@@ -23,6 +22,7 @@ from openpyxl.writer.excel import ExcelWriter
 from xlhmm import limits
 from xlhmm.messages import Advance, listed
 from xlhmm.workbook import styles
+from xlhmm.workbook.cells import as_stored_text
 from xlhmm.workbook.grid import Area, localised
 from xlhmm.workbook.phrases import ARRAY_MARK
 from xlhmm.workbook.plan import COLUMN_WIDTH, Choices, Domain, Plan, Rule, Sheet
@@ -32,7 +32,6 @@ from xlhmm.workbook.styles import Style
 _TALLEST_PAGE = 1100
 """Points that are still legible when shrunk onto one landscape page."""
 _ROW_HEIGHT = 15
-_ESCAPE_LIKE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _SIDES = {"": (), "box": ("left", "right", "top", "bottom"), "top": ("top",), "bottom": ("bottom",)}
 
 
@@ -96,7 +95,7 @@ class _Cells:
                     if isinstance(value, str):
                         if value.startswith(("=", "+", "-", "@", "'")):  # stays text even when edited
                             look = self.style(constants.style, quoted=True)
-                        value = _ESCAPE_LIKE.sub("_x005F_", value) or None
+                        value = as_stored_text(value) or None
                     self.put(area.top + r, area.left + c, value, "s" if isinstance(value, str) else "n", look)
         for region in self.sheet.regions:
             area, style = region.area, self.style(region.style)
@@ -188,7 +187,8 @@ def _print_setup(sheet: Sheet, target: Any) -> None:
     margins.left = margins.right = margins.top = 0.4
     margins.bottom, margins.footer = 0.55, 0.25
     target.oddFooter.center.text = "&A, page &P"
-    target.print_area = [page.spelt() for page in sheet.pages]
+    spare = int(len(sheet.pages) == 1 and bool(sheet.charts))  # LibreOffice prints a chart wider than it shows it
+    target.print_area = [page.sized(page.rows, page.columns + spare).spelt() for page in sheet.pages]
     target.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     height = sum(sheet.heights.get(row, _ROW_HEIGHT) for row in range(1, sheet.pages[0].bottom + 1))
     setup.orientation, setup.fitToWidth, setup.fitToHeight = "landscape", 1, int(height <= _TALLEST_PAGE)

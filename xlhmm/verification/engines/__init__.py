@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from functools import partial
 
 from xlhmm.messages import InputError, unknown
-from xlhmm.workbook.calculation import Changes, Lookup, calculate
-from xlhmm.workbook.cells import Book
+from xlhmm.verification.engines.bare import bare_xlsx
+from xlhmm.workbook.calculation import Lookup, calculate
+from xlhmm.workbook.cells import Book, Changes
 
 ENGINES = ("formulas", "formualizer", "libreoffice")
 Evaluate = Callable[[Changes], Lookup]
@@ -16,7 +17,7 @@ Evaluate = Callable[[Changes], Lookup]
 def open_engine(name: str, book: Book) -> Iterator[Evaluate]:
     """Yields a function from what is typed into the workbook to what its cells then show."""
     if name == "formualizer":
-        yield partial(calculate, book.content)
+        yield lambda changes: calculate(bare_xlsx(book.changed(changes)))
     elif name == "formulas":
         from xlhmm.verification.engines.by_formulas import Evaluation
 

@@ -17,8 +17,7 @@ from formulas.tokens.operand import Error, Range, XlError
 from formulas.tokens.operator import Operator
 from schedula import EMPTY
 
-from xlhmm.workbook.calculation import Changes
-from xlhmm.workbook.cells import Book, Content, Expression, Failure, Result
+from xlhmm.workbook.cells import Book, Changes, Content, Expression, Failure, Result
 from xlhmm.workbook.grid import Address, Area
 
 _Compiled = Callable[[Sequence[Any]], Any]

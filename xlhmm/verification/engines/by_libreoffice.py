@@ -6,15 +6,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, cast
-
-from openpyxl import Workbook
-from openpyxl.workbook.defined_name import DefinedName
-from openpyxl.worksheet.formula import ArrayFormula
+from typing import cast
 
 from xlhmm.messages import InputError
-from xlhmm.workbook.calculation import Changes, Lookup
-from xlhmm.workbook.cells import Book, Expression, Failure, read_book
+from xlhmm.verification.engines.bare import bare_xlsx
+from xlhmm.workbook.calculation import Lookup
+from xlhmm.workbook.cells import Book, Changes, read_book
 
 _USUAL_PLACES = (
     "soffice",
@@ -47,30 +44,13 @@ def convert(source: Path, folder: Path, form: str = "xlsx") -> Path:
     return result
 
 
-def _write_bare(book: Book, path: Path) -> None:
-    workbook: Any = Workbook()
-    workbook.remove(workbook.active)
-    for name, cells in book.sheets.items():
-        sheet = workbook.create_sheet(name)
-        for (row, column), content in cells.items():
-            cell = sheet.cell(row, column)
-            if isinstance(content, Expression):
-                cell.value = ArrayFormula(cell.coordinate, content.text) if content.array else content.text
-            else:
-                cell.value = content.code if isinstance(content, Failure) else content
-                cell.data_type = "s" if isinstance(content, str) else cell.data_type
-    for name, area in book.names.items():
-        workbook.defined_names[name] = DefinedName(name, attr_text=area.qualified())
-    workbook.save(path)
-
-
 @contextmanager
 def libreoffice(book: Book) -> Iterator[Callable[[Changes], Lookup]]:
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
 
         def evaluate(changes: Changes) -> Lookup:
             source = Path(scratch, "bare.xlsx")
-            _write_bare(book.changed(changes), source)
+            source.write_bytes(bare_xlsx(book.changed(changes)))
             saved = convert(source, Path(scratch, "saved")).read_bytes()
             return cast(Lookup, read_book(saved, stored=True).at)
 

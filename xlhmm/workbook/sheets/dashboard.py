@@ -73,12 +73,8 @@ def _key(sheet: Sheet, layout: Layout, row: Area) -> None:
 def _scenario(sheet: Sheet, layout: Layout, row: Area) -> None:
     names = layout.scenarios
     sheet.write(row[0, 0], "scenario", styles.LABEL)
-    sheet.control(
-        "scenario",
-        sheet.merged(row[0, 1:3]),
-        [layout.lesson.scenario],
-        Choices(names.words, names.plural, names.any_case),
-    )
+    choices = Choices(names.words, names.plural, names.any_case)
+    sheet.control("scenario", sheet.merged(row[0, 1:3]), [layout.lesson.scenario], choices)
     note = pick(layout.scenario_list.after(), names.number_of("scenario"))
     style = replace(styles.PROSE, italic=True)
     sheet.compute("scenario_note", row[0, 3:], f'" "&{note}', style, "the scenario's note")

@@ -1,0 +1,66 @@
+"""A workbook's formulas, constants and names as a fresh .xlsx, with no stored value for an engine to trust.
+
+Each set of inputs gets its own copy, since typing into a loaded formualizer workbook costs time in
+proportion to its size for every cell typed.
+"""
+
+import io
+from html import escape
+from itertools import groupby
+from zipfile import ZipFile
+
+from openpyxl.utils import get_column_letter
+from openpyxl.xml.constants import CONTYPES_NS, PKG_REL_NS, REL_NS, SHEET_MAIN_NS, WORKSHEET_TYPE, XLSX
+
+from xlhmm.workbook.cells import Book, Content, Expression, Failure, as_stored_text
+
+
+def _cell(row: int, column: int, content: Content) -> str:
+    place = f"{get_column_letter(column)}{row}"
+    if isinstance(content, Expression):
+        array = f' t="array" ref="{place}"' if content.array else ""
+        return f'<c r="{place}"><f{array}>{escape(content.text[1:], quote=False)}</f></c>'
+    if isinstance(content, str):
+        text = escape(as_stored_text(content))
+        return f'<c r="{place}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+    if isinstance(content, Failure):
+        return f'<c r="{place}" t="e"><v>{escape(content.code)}</v></c>'
+    if isinstance(content, bool):
+        return f'<c r="{place}" t="b"><v>{content:d}</v></c>'
+    return "" if content is None else f'<c r="{place}"><v>{content}</v></c>'
+
+
+def _sheet(cells: dict[tuple[int, int], Content]) -> str:
+    rows = (
+        f'<row r="{row}">{"".join([_cell(*place, cells[place]) for place in places])}</row>'
+        for row, places in groupby(sorted(cells), lambda place: place[0])
+    )
+    return f'<worksheet xmlns="{SHEET_MAIN_NS}"><sheetData>{"".join(rows)}</sheetData></worksheet>'
+
+
+def _relationships(kind: str, targets: list[str]) -> str:
+    items = (f'<Relationship Id="r{n}" Type="{REL_NS}/{kind}" Target="{path}"/>' for n, path in enumerate(targets, 1))
+    return f'<Relationships xmlns="{PKG_REL_NS}">{"".join(items)}</Relationships>'
+
+
+def bare_xlsx(book: Book) -> bytes:
+    paths = [f"worksheets/sheet{number + 1}.xml" for number in range(len(book.sheets))]
+    sheets = "".join(
+        f'<sheet name="{escape(name)}" sheetId="{n}" r:id="r{n}"/>' for n, name in enumerate(book.sheets, 1)
+    )
+    names = "".join(
+        f'<definedName name="{escape(name)}">{escape(area.qualified())}</definedName>'
+        for name, area in book.names.items()
+    )
+    types = {"workbook.xml": XLSX} | dict.fromkeys(paths, WORKSHEET_TYPE)
+    overrides = "".join(f'<Override PartName="/xl/{path}" ContentType="{kind}"/>' for path, kind in types.items())
+    stream = io.BytesIO()
+    with ZipFile(stream, "w") as archive:
+        archive.writestr("[Content_Types].xml", f'<Types xmlns="{CONTYPES_NS}">{overrides}</Types>')
+        archive.writestr("_rels/.rels", _relationships("officeDocument", ["xl/workbook.xml"]))
+        archive.writestr("xl/_rels/workbook.xml.rels", _relationships("worksheet", paths))
+        lists = f"<sheets>{sheets}</sheets><definedNames>{names}</definedNames>"
+        archive.writestr("xl/workbook.xml", f'<workbook xmlns="{SHEET_MAIN_NS}" xmlns:r="{REL_NS}">{lists}</workbook>')
+        for path, cells in zip(paths, book.sheets.values(), strict=True):
+            archive.writestr(f"xl/{path}", _sheet(cells))
+    return stream.getvalue()
