@@ -1,5 +1,6 @@
 """Arguments and printing."""
 
+import gc
 import io
 import json
 import logging
@@ -204,6 +205,7 @@ def tag(as_json: bool, **options: Any) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(500_000, 50, 50)  # a workbook is millions of objects that all stay alive
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows pipe would otherwise fail on α
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
