@@ -10,10 +10,12 @@ from xlhmm.workbook.grid import Area
 from xlhmm.workbook.layout import CHECKS, Layout
 from xlhmm.workbook.phrases import Vocabulary, literal, pick
 from xlhmm.workbook.plan import Sheet
+from xlhmm.workbook.recurrence import BETA_CEILING
 
 UNDERFLOW = 1e-290
 _TINY = f"{UNDERFLOW:.0E}"
 _TOO_SMALL = "The numbers have become too small for a spreadsheet (underflow)"
+_REMEDY = ": build the lesson with scaling = true"
 _TOP = 19
 
 
@@ -32,8 +34,7 @@ def checks_sheet(layout: Layout, best_so_far: Area | None) -> Sheet:
         return f'IF(COUNTIF({steps},"{verdict}")=0,"",{message}&{literal(after)})'
 
     last, table = layout.lesson.iterations, layout.table(0)
-    remedy = "" if layout.scaled else ": build the lesson with scaling = true"
-    least = [block.trellis.total for block in layout.blocks] + ([best_so_far] if best_so_far else [])
+    remedy = "" if layout.scaled else _REMEDY
     cells = ",".join(map(str, table.parts.values()))
     size = sum(area.size for area in table.parts.values())
     blanks = "+".join(f"COUNTBLANK({area})" for area in table.parts.values())
@@ -50,8 +51,7 @@ def checks_sheet(layout: Layout, best_so_far: Area | None) -> Sheet:
         "impossible": at_first("impossible", "The data have become impossible: the last path dies", "."),
         "iteration": f'IF(COUNTIF({layout.summary[:, 0]},shown_iteration)=1,"",'
         f'"The table for the other sheets must be a whole number from 0 to {last}.")',
-        "results": f'IF(COUNT({layout.summary[:, 2]})<{last + 1},"A trellis cannot be computed: see its first error.",'
-        + (f'IF(MIN({",".join(map(str, least))})<{_TINY},"{_TOO_SMALL}{remedy}.",""))' if remedy else '"")'),
+        "results": _results(layout, best_so_far),
     }
     results = sheet.at(6, 3, len(tests))
     sheet.write(results.before().above(), "test", styles.HEAD)
@@ -70,6 +70,18 @@ def checks_sheet(layout: Layout, best_so_far: Area | None) -> Sheet:
         _vocabulary(sheet, vocabulary, layout.lesson if vocabulary is layout.symbols else None)
     sheet.pages = [sheet.at(1, 2).through(sheet.at(_TOP + max(layout.length, columns.rows), 13))]
     return sheet
+
+
+def _results(layout: Layout, best_so_far: Area | None) -> str:
+    cells, last = layout.blocks[0].trellis, layout.last_table.emission
+    if layout.scaled:  # a state whose α has faded away, while its β has grown to the ceiling, was wrongly lost
+        faded = f"SUMPRODUCT(({cells.alpha}>0)*({cells.alpha}<1E-250))>0"
+        lost = f'IF(MAX({cells.beta})<{BETA_CEILING:.0E},"",IF({faded},"{_TOO_SMALL}, even scaled.",""))'
+    else:
+        least = [block.trellis.total for block in layout.blocks] + ([best_so_far] if best_so_far else [])
+        lost = f'IF(MIN({",".join(map(str, least))})<{_TINY},"{_TOO_SMALL}{_REMEDY}.","")'
+    failed = f"COUNT({layout.summary[:, 2]},{last})<{layout.summary.rows + last.size}"
+    return f'IF({failed},"A trellis cannot be computed: see its first error.",{lost})'
 
 
 def _step(layout: Layout, t: int) -> str:
