@@ -1,10 +1,13 @@
 """Seeded random lessons over every option, evaluated as workbooks and compared with the reference."""
 
+from collections import Counter
+
 import pytest
-from helpers import Evaluated, lesson_of, needs_libreoffice, random_document
+from helpers import TEMPLATES, Evaluated, lesson_of, needs_libreoffice, random_document
 
 import xlhmm
 from xlhmm.lesson.parse import parse_lesson
+from xlhmm.workbook.assembly import fit_to_limits
 
 
 @pytest.mark.parametrize(
@@ -48,3 +51,15 @@ def test_random_inputs_do_not_underflow_a_long_unscaled_sheet(tmp_path):
     lesson = lesson_of(observations="1 " * 700, emission=steady, transition=stay, iterations=0)
     assert not xlhmm.trace(lesson).scaled
     assert xlhmm.verify(xlhmm.build(lesson, tmp_path / "long.xlsx"), engine="formualizer").first is None
+
+
+@pytest.mark.parametrize("exercise", [False, True])
+def test_nothing_is_placed_on_top_of_anything_else(exercise):
+    lessons = [parse_lesson(random_document(seed, 8, 45), "random") for seed in range(25)]
+    for lesson in [*lessons, *map(xlhmm.load_lesson, TEMPLATES)]:
+        for sheet in fit_to_limits(lesson, exercise)[1].sheets:
+            taken = Counter(cell for constants in sheet.constants for cell in constants.area)
+            taken.update(cell for region in sheet.regions for row in region.rows for cell in region.area[row, :])
+            taken.update(cell for area in sheet.merges for cell in list(area)[1:])
+            taken.update(cell for chart in sheet.charts for cell in chart.area)
+            assert [cell for cell, count in taken.items() if count > 1] == []

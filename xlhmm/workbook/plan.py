@@ -233,8 +233,10 @@ class Sheet:
         rows = range(area.rows) if rows is None else rows
         self.regions.append(Region(key, area, formula, style, meaning, rows, down, across))
 
-    def control(self, name: str, area: Area, values: Sequence[Value], domain: Domain) -> None:
-        style = styles.TEXT_INPUT if isinstance(domain, Choices) else styles.INPUT
+    def control(
+        self, name: str, area: Area, values: Sequence[Value], domain: Domain, style: Style | None = None
+    ) -> None:
+        style = style or (styles.TEXT_INPUT if isinstance(domain, Choices) else styles.INPUT)
         self.fill(area, lambda r, c: values[r * area.columns + c], replace(style, shrink=True))
         self.controls.append(Control(name, area, domain))
         self.domains.append((area, domain))

@@ -41,8 +41,7 @@ class _Blanks:
             close = f"ABS({area[r, c]}-{right[r, c]})<={RELATIVE}*{right[r, c]}{slack}"
             return f'IF(ISBLANK({area[r, c]}),"",IF(ISNUMBER({area[r, c]}),IF({close},"{RIGHT}","{WRONG}"),"{WRONG}"))'
 
-        self.sheet.control(f"your_{name}", area, [None] * area.size, None)
-        self.sheet.fill(area, lambda r, c: None, styles.PROBABILITY_INPUT.showing(number))
+        self.sheet.control(f"your_{name}", area, [None] * area.size, None, styles.PROBABILITY_INPUT.showing(number))
         self.sheet.compute(f"mark_{name}", marks, mark, replace(styles.CENTRED, bold=True, border="box"), "a mark")
         for sign, style in ((RIGHT, styles.GOOD), (WRONG, styles.BAD)):
             self.sheet.rules += [Rule([cells], f'{marks[0, 0]}="{sign}"', style) for cells in (area, marks)]
