@@ -2,8 +2,9 @@
 
 from collections import Counter
 
+import numpy as np
 import pytest
-from helpers import TEMPLATES, Evaluated, lesson_of, needs_libreoffice, random_document
+from helpers import ENGINES, TEMPLATES, book_of, lesson_of, needs_libreoffice, random_document
 
 import xlhmm
 from xlhmm.lesson.parse import parse_lesson
@@ -26,23 +27,30 @@ def test_every_cell_agrees(engine, seed, tmp_path):
     assert xlhmm.trace(path).perplexity == pytest.approx(xlhmm.trace(lesson).perplexity)
 
 
-@pytest.mark.parametrize("algorithm", ["forward-backward", "viterbi"])
-def test_many_states_and_symbols_are_summed_into_count_tables(algorithm, tmp_path):
-    states, words = [f"S{j}" for j in range(12)], [f"w{v}" for v in range(200)]
+def dense(n, v, steps, **document):
+    states, words = [f"S{j}" for j in range(n)], [f"w{k}" for k in range(v)]
 
     def rows(outcomes):
-        weights = [[1 + (j * j + 3 * v * j + v) % 7 for v in range(len(outcomes))] for j in range(12)]
-        return {
-            s: {o: w / sum(row) for o, w in zip(outcomes, row, strict=True)}
-            for s, row in zip(states, weights, strict=True)
-        }
+        weights = np.random.default_rng(0).dirichlet(np.ones(len(outcomes)), n).tolist()
+        return {state: dict(zip(outcomes, row, strict=True)) for state, row in zip(states, weights, strict=True)}
 
-    document = {"start": {"S0": 0.5, "S1": 0.5}, "transition": rows(states), "emission": rows(words)}
-    lesson = lesson_of(observations=words[::2], algorithm=algorithm, smoothing=0.01, **document)
-    path = xlhmm.build(lesson, tmp_path / "large.xlsx")
-    cells = Evaluated(path)
-    assert cells.area("alpha_1").left - cells.area("alpha_0").left < 120
-    assert xlhmm.verify(path, engine="formualizer").first is None
+    tables = {"start": rows(states)["S0"], "transition": rows(states), "emission": rows(words)}
+    return lesson_of(observations=[words[t * t % v] for t in range(steps)], **tables, **document)
+
+
+@pytest.mark.parametrize("engine", ["formualizer", pytest.param("libreoffice", marks=needs_libreoffice)])
+@pytest.mark.parametrize("algorithm", ["forward-backward", "viterbi"])
+def test_many_states_and_symbols_are_summed_into_count_tables(algorithm, engine, tmp_path):
+    path = xlhmm.build(dense(12, 200, 100, algorithm=algorithm, smoothing=0.01, scaling=True), tmp_path / "large.xlsx")
+    names = book_of(path).names
+    assert names["alpha_1"].left - names["alpha_0"].left < 120
+    assert xlhmm.verify(path, engine=engine, trials=1).first is None
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_most_states_allowed(engine, tmp_path):
+    path = xlhmm.build(dense(64, 3, 3, iterations=0), tmp_path / "wide.xlsx")
+    assert xlhmm.verify(path, engine=engine, trials=0).first is None
 
 
 def test_random_inputs_do_not_underflow_a_long_unscaled_sheet(tmp_path):

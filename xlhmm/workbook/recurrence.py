@@ -23,9 +23,6 @@ class Forward:
     cells: ForwardCells
     viterbi: bool
 
-    def add(self, row: Area) -> str:
-        return f"{'MAX' if self.viterbi else 'SUM'}({row})"
-
     def dot(self, values: Area, weights: Area) -> str:
         return phrases.best_product(values, weights) if self.viterbi else f"SUMPRODUCT({values:c},{weights:rc})"
 
@@ -40,7 +37,8 @@ class Forward:
 
     def divisor(self, t: int, _: int) -> str:
         assert self.cells.unscaled
-        return self.add(self.cells.unscaled[t, :])
+        # Within a recurrence of many columns, LibreOffice 7.4's SUM can return a partial sum.
+        return f"{'MAX' if self.viterbi else 'SUMPRODUCT'}({self.cells.unscaled[t, :]})"
 
     def divided(self, t: int) -> str:
         return f"/{self.cells.divisor[t, 0]:c}" if self.cells.divisor else ""
@@ -87,7 +85,7 @@ class Recurrence(Forward):
         return f"{self.cells.alpha[t, j]}*{self.cells.beta[t, j]}"
 
     def total(self, t: int, _: int) -> str:
-        return self.add(self.cells.product[t, :])
+        return f"{'MAX' if self.viterbi else 'SUM'}({self.cells.product[t, :]})"
 
     def log_share(self, t: int, _: int) -> str:
         ending = [self.cells.total] if t in self.layout.lesson.lasts else []

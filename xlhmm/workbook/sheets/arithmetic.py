@@ -76,7 +76,8 @@ def _lines(sheet: Sheet, layout: Layout, lines: Area, each: Area, text: dict[str
 
     def combined(columns: range) -> str:
         terms = ['&" × "&'.join(f"{each[i, c]}" for c in columns) for i in range(layout.n)]
-        return f'"{"max" * viterbi}("&' + ('&",  "&' if viterbi else '&"  +  "&').join(terms) + '&")"'
+        between = '&",  ",' if viterbi else '&"  +  ",'  # one chain of & for 64 states is too deep for formualizer
+        return f'CONCATENATE("{"max" * viterbi}(",{between.join(terms)},")")'
 
     def divided(name: str) -> str:
         return f'&" ÷ "&{text[name]}' if layout.scaled else ""
