@@ -71,3 +71,10 @@ def test_nothing_is_placed_on_top_of_anything_else(exercise):
             taken.update(cell for area in sheet.merges for cell in list(area)[1:])
             taken.update(cell for chart in sheet.charts for cell in chart.area)
             assert [cell for cell, count in taken.items() if count > 1] == []
+
+
+@needs_libreoffice
+@pytest.mark.parametrize(("states", "algorithm"), [(3, "forward-backward"), (4, "viterbi"), (5, "viterbi")])
+def test_long_scaled_recurrences_in_libreoffice(states, algorithm, tmp_path):
+    path = xlhmm.build(dense(states, 4, 450, algorithm=algorithm, scaling=True), tmp_path / "long.xlsx")
+    assert xlhmm.verify(path, engine="libreoffice", trials=0).first is None

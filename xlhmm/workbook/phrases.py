@@ -51,7 +51,7 @@ def first_best(values: Area, weights: Area | None = None) -> str:
     if values.columns <= WRITTEN_OUT:
         plain = [f"{values[0, i]:c}" for i in range(values.columns)]
         return first_best_of(_products(values, weights) if weights else plain)
-    scores = f"{values:c}*{weights:rc}" if weights else f"{values:c}"
+    scores = f"{values:c}*{weights:rc}" if weights else f"{values:c}*1"  # see `Forward.divisor`
     return f"{ARRAY_MARK}MATCH(TRUE,{scores}>={NEARLY}*MAX({scores}),0)"
 
 

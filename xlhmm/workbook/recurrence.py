@@ -37,8 +37,9 @@ class Forward:
 
     def divisor(self, t: int, _: int) -> str:
         assert self.cells.unscaled
-        # Within a recurrence of many columns, LibreOffice 7.4's SUM can return a partial sum.
-        return f"{'MAX' if self.viterbi else 'SUMPRODUCT'}({self.cells.unscaled[t, :]})"
+        # Within a long recurrence, LibreOffice 7.4's SUM and MAX of a range can miss some of its cells.
+        row = self.cells.unscaled[t, :]
+        return phrases.greatest([f"{row[0, j]}" for j in range(row.columns)]) if self.viterbi else f"SUMPRODUCT({row})"
 
     def divided(self, t: int) -> str:
         return f"/{self.cells.divisor[t, 0]:c}" if self.cells.divisor else ""
