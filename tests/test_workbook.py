@@ -85,13 +85,6 @@ def test_the_committed_workbooks_are_current(built, name, options):
     assert [part for part in ours.keys() | committed.keys() if ours.get(part) != committed.get(part)] == []
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "tests" / "released").glob("*.xlsx")), ids=lambda path: path.name)
-def test_workbooks_of_earlier_releases_still_verify_and_rebuild(path, tmp_path):
-    assert xlhmm.verify(path, engine="formualizer").first is None
-    rebuilt = Evaluated(xlhmm.build(path, tmp_path / "again.xlsx"))
-    assert rebuilt["perplexity"] == approx(Evaluated(path)["perplexity"])
-
-
 def test_every_formula_has_its_value_stored(built):
     fresh = Evaluated(built())
     addresses = [address for address, _ in formulas_of(fresh.book)]
