@@ -7,10 +7,10 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from xlhmm.assignment import lexicon, tagger
-from xlhmm.assignment.scores import score
 from xlhmm.lesson.corpus import read_corpus
 from xlhmm.lesson.model import Sentence
+from xlhmm.tagging import lexicon, tagger
+from xlhmm.tagging.scores import score
 
 FOLDS = 5
 CANDIDATES = [

@@ -10,8 +10,8 @@ from helpers import Evaluated, run
 from pytest import approx
 
 import xlhmm
-from xlhmm.assignment.tagger import train
 from xlhmm.lesson.corpus import parse_corpus, read_corpus, write_corpus
+from xlhmm.tagging.tagger import train
 
 
 def sentences(seed, count):

@@ -4,12 +4,12 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
 
-from xlhmm.assignment.answers import TRELLIS, Answers, read_answers
-from xlhmm.assignment.bugs import EXPLANATIONS
-from xlhmm.assignment.explaining import explain, outcome_and_condition
-from xlhmm.assignment.marking import Marker, Marking, place_steps, right_outcomes
 from xlhmm.commands.loading import LessonLike, Options, load_lesson
 from xlhmm.files import PathLike
+from xlhmm.grading.answers import TRELLIS, Answers, read_answers
+from xlhmm.grading.bugs import EXPLANATIONS
+from xlhmm.grading.explaining import explain, outcome_and_condition
+from xlhmm.grading.marking import Marker, Marking, place_steps, right_outcomes
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError, counted, reading
 

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from xlhmm import limits
-from xlhmm.assignment import tagger as tagging
-from xlhmm.assignment.scores import Accuracy, Tagging, most_frequent_tags, score
-from xlhmm.assignment.sentence import sentence_lesson
 from xlhmm.files import PathLike, write_atomically
 from xlhmm.lesson import values
 from xlhmm.lesson.corpus import FORMATS, read_corpus, read_untagged, write_corpus
 from xlhmm.lesson.model import Sentence
 from xlhmm.messages import InputError, Progress, listed, notice, reading, silent
+from xlhmm.tagging import tagger as tagging
+from xlhmm.tagging.scores import Accuracy, Tagging, most_frequent_tags, score
+from xlhmm.tagging.sentence import sentence_lesson
 
 
 @dataclass(frozen=True)
@@ -164,8 +164,8 @@ def _write_sentence(
 
 
 def _write_report(testing: Sequence[Sentence], tags: Tagging, known: Container[str], path: Path, force: bool) -> None:
-    from xlhmm.assignment.report import report_plan
     from xlhmm.commands.saving import check_writable
+    from xlhmm.tagging.report import report_plan
     from xlhmm.workbook.package import package
 
     check_writable(path, force)

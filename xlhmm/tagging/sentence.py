@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from xlhmm.assignment.tagger import Tagger, Words
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.parse import parse_lesson
 from xlhmm.lesson.tables import STOP
+from xlhmm.tagging.tagger import Tagger, Words
 
 
 def _spare(name: str, taken: Words) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlhmm.assignment.bugs import Outcome
+from xlhmm.grading.bugs import Outcome
 from xlhmm.lesson.model import Floats, Lesson
 from xlhmm.reference.lattice import MAX, SUM
 

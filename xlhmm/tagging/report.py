@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import replace
 
-from xlhmm.assignment.scores import Tagging
 from xlhmm.lesson.model import Sentence
+from xlhmm.tagging.scores import Tagging
 from xlhmm.workbook import styles
 from xlhmm.workbook.furniture import add_menu, longest, new_sheet
 from xlhmm.workbook.grid import Area

@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from xlhmm import limits
-from xlhmm.assignment.lexicon import Lexicon
 from xlhmm.lesson.model import Floats, Integers, Sentence
 from xlhmm.reference.lattice import MAX, SUM, Lattice, as_good, backward, best_path, forward, log
+from xlhmm.tagging.lexicon import Lexicon
 
 NEW_TAG_WEIGHT = 8.0
 """Witten-Bell interpolation: a history leans on the shorter one by this much for each tag seen after it."""

@@ -6,10 +6,10 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from xlhmm.assignment.answers import TRELLIS, Answer, Answers
-from xlhmm.assignment.bugs import Outcome, classic_bugs, run_with
-from xlhmm.assignment.conventions import SCALINGS, Form, forms, scaled
-from xlhmm.assignment.printed import roundings
+from xlhmm.grading.answers import TRELLIS, Answer, Answers
+from xlhmm.grading.bugs import Outcome, classic_bugs, run_with
+from xlhmm.grading.conventions import SCALINGS, Form, forms, scaled
+from xlhmm.grading.printed import roundings
 from xlhmm.lesson.model import Floats, Lesson
 from xlhmm.messages import InputError
 from xlhmm.reference.lattice import log

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from xlhmm import limits
-from xlhmm.assignment.headings import (
+from xlhmm.files import is_zip, read_bytes, text_of
+from xlhmm.grading.headings import (
     Heading,
     find_parameters,
     is_dots,
@@ -14,8 +15,7 @@ from xlhmm.assignment.headings import (
     read_parameter,
     state_numbers,
 )
-from xlhmm.assignment.printed import Printed, read_number
-from xlhmm.files import is_zip, read_bytes, text_of
+from xlhmm.grading.printed import Printed, read_number
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.rows import sheets_of
 from xlhmm.messages import InputError, counted, listed, quoted

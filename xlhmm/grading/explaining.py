@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from xlhmm.assignment.answers import TRELLIS, Answer
+from xlhmm.grading.answers import TRELLIS, Answer
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.prospects import needs_scaling
 from xlhmm.reference.training import expected_counts, iterate

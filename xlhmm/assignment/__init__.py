@@ -1,1 +1,0 @@
-"""The follow-up assignment: checking a student's numbers, and tagging real text."""
