@@ -25,8 +25,8 @@ from pathlib import Path
 
 import xlhmm
 from xlhmm.catalogue import template_files
-from xlhmm.lesson.dump import as_document
-from xlhmm.lesson.parse import parse_lesson
+from xlhmm.lesson.document import as_document
+from xlhmm.reading.lesson_file import parse_lesson
 from xlhmm.workbook.assembly import fit_to_limits
 
 EXAMPLES = Path(__file__).parent.parent / "docs" / "examples"

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from xlhmm.lesson.corpus import read_corpus
 from xlhmm.lesson.model import Sentence
+from xlhmm.reading.corpus import read_corpus
 from xlhmm.tagging import lexicon, tagger
 from xlhmm.tagging.scores import score
 

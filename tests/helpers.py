@@ -12,7 +12,7 @@ import pytest
 import tomli_w
 
 import xlhmm
-from xlhmm.lesson.parse import parse_lesson
+from xlhmm.reading.lesson_file import parse_lesson
 from xlhmm.verification.engines import open_engine
 from xlhmm.verification.engines.by_libreoffice import find_libreoffice
 from xlhmm.workbook.cells import Expression, Failure, parse_area, read_book

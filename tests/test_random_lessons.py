@@ -7,7 +7,7 @@ import pytest
 from helpers import ENGINES, TEMPLATES, book_of, lesson_of, needs_libreoffice, random_document
 
 import xlhmm
-from xlhmm.lesson.parse import parse_lesson
+from xlhmm.reading.lesson_file import parse_lesson
 from xlhmm.workbook.assembly import fit_to_limits
 
 

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import xlhmm
-from xlhmm.lesson.parse import parse_lesson
+from xlhmm.reading.lesson_file import parse_lesson
 from xlhmm.reference.paths import sample_paths
 from xlhmm.reference.training import expected_counts, objective
 from xlhmm.reference.trellis import run_trellis

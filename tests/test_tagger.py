@@ -10,7 +10,7 @@ from helpers import Evaluated, run
 from pytest import approx
 
 import xlhmm
-from xlhmm.lesson.corpus import parse_corpus, read_corpus, write_corpus
+from xlhmm.reading.corpus import parse_corpus, read_corpus, write_corpus
 from xlhmm.tagging.tagger import train
 
 

@@ -11,15 +11,15 @@ import numpy as np
 from xlhmm import limits
 from xlhmm.catalogue import template_files
 from xlhmm.files import PathLike, is_zip, read_bytes, text_of
-from xlhmm.lesson import values
-from xlhmm.lesson.drawing import draw
-from xlhmm.lesson.dump import as_initial
+from xlhmm.lesson.diagnostics import check_possible, warn_of_miscased_symbols, warn_of_stray_labels, warn_of_twins
+from xlhmm.lesson.document import as_initial
 from xlhmm.lesson.model import ALGORITHMS, OWN, Floats, Lesson, Table
-from xlhmm.lesson.observations import SPLITS, read_observations
-from xlhmm.lesson.parse import parse_lesson, read_toml
-from xlhmm.lesson.prospects import check_possible, warn_of_miscased_symbols, warn_of_stray_labels, warn_of_twins
-from xlhmm.lesson.tables import summing_to_one
+from xlhmm.lesson.sampling import draw
 from xlhmm.messages import InputError, notice, reading, unknown
+from xlhmm.reading import values
+from xlhmm.reading.data_file import SPLITS, read_observations
+from xlhmm.reading.lesson_file import parse_lesson, read_toml
+from xlhmm.reading.tables import summing_to_one
 
 LessonLike = PathLike | Lesson
 DEFAULT = "icecream"

@@ -7,7 +7,7 @@ import tomli_w
 from xlhmm.catalogue import template_files
 from xlhmm.commands.loading import DEFAULT, load_lesson, locate
 from xlhmm.files import PathLike
-from xlhmm.lesson.dump import as_document, as_initial
+from xlhmm.lesson.document import as_document, as_initial
 from xlhmm.messages import InputError
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from xlhmm import limits
 from xlhmm.files import PathLike, write_atomically
-from xlhmm.lesson import values
-from xlhmm.lesson.corpus import FORMATS, read_corpus, read_untagged, write_corpus
 from xlhmm.lesson.model import Sentence
 from xlhmm.messages import InputError, Progress, listed, notice, reading, silent
+from xlhmm.reading import values
+from xlhmm.reading.corpus import FORMATS, read_corpus, read_untagged, write_corpus
 from xlhmm.tagging import tagger as tagging
 from xlhmm.tagging.scores import Accuracy, Tagging, most_frequent_tags, score
 from xlhmm.tagging.sentence import sentence_lesson

@@ -10,8 +10,8 @@ from functools import cached_property
 from typing import Any, Unpack
 
 from xlhmm.commands.loading import DEFAULT, LessonLike, Options, load_lesson
+from xlhmm.lesson.diagnostics import needs_scaling
 from xlhmm.lesson.model import Floats, Lesson, Table
-from xlhmm.lesson.prospects import needs_scaling
 from xlhmm.reference.paths import likeliest_states
 from xlhmm.reference.training import iterate, objective
 from xlhmm.reference.trellis import Trellis, perplexity, run_trellis

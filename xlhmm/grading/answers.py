@@ -17,8 +17,8 @@ from xlhmm.grading.headings import (
 )
 from xlhmm.grading.printed import Printed, read_number
 from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.rows import sheets_of
 from xlhmm.messages import InputError, counted, listed, quoted
+from xlhmm.reading.rows import sheets_of
 from xlhmm.workbook.layout import WORKSHEET
 
 TRELLIS = ("alpha", "beta", "posterior")

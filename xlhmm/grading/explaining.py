@@ -7,8 +7,8 @@ from itertools import islice
 import numpy as np
 
 from xlhmm.grading.answers import TRELLIS, Answer
+from xlhmm.lesson.diagnostics import needs_scaling
 from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.prospects import needs_scaling
 from xlhmm.reference.training import expected_counts, iterate
 from xlhmm.reference.trellis import Trellis
 from xlhmm.workbook.layout import Layout

@@ -1,1 +1,1 @@
-"""What a lesson is, reading it and its data, and saying what is wrong with it."""
+"""What a lesson is, and what can be told about it before it is computed. It knows nothing of files."""

@@ -12,6 +12,7 @@ Integers = NDArray[np.intp]
 
 MISSING = -1
 """The observation `?`."""
+STOP = "STOP"
 INITIAL = "initial"
 OWN = "my own"
 FORWARD_BACKWARD = "forward-backward"

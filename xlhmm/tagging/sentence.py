@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.parse import parse_lesson
-from xlhmm.lesson.tables import STOP
+from xlhmm.lesson.model import STOP, Lesson
+from xlhmm.reading.lesson_file import parse_lesson
 from xlhmm.tagging.tagger import Tagger, Words
 
 

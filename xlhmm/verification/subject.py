@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from xlhmm.lesson.diagnostics import check_possible, could_underflow
 from xlhmm.lesson.model import MISSING, Floats
-from xlhmm.lesson.prospects import check_possible, could_underflow
 from xlhmm.messages import InputError
 from xlhmm.verification.expected.world import World
 from xlhmm.workbook.assembly import plan_workbook

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlhmm.lesson.diagnostics import could_underflow
 from xlhmm.lesson.model import INITIAL, MISSING, Floats, Integers, Lesson, Table
-from xlhmm.lesson.prospects import could_underflow
 from xlhmm.verification.expected.worksheet import solutions
 from xlhmm.verification.expected.world import World
 from xlhmm.verification.subject import Subject

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from xlhmm import limits
+from xlhmm.lesson.diagnostics import needs_scaling
 from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.prospects import needs_scaling
 from xlhmm.lesson.questions import asked
 from xlhmm.messages import notice
 from xlhmm.workbook.furniture import add_menu

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from xlhmm.lesson import values
-from xlhmm.lesson.corpus import table_from
+from xlhmm.lesson.counting import table_from
 from xlhmm.lesson.model import INITIAL, Floats, Lesson, Sentence, Table
-from xlhmm.lesson.symbols import Alphabet, as_word
 from xlhmm.messages import InputError, notice
+from xlhmm.reading import values
+from xlhmm.reading.symbols import Alphabet, as_word
 from xlhmm.workbook.assembly import Design
 from xlhmm.workbook.calculation import Lookup, calculate
 from xlhmm.workbook.cells import Book, Expression, Failure, Result, read_book

@@ -6,9 +6,9 @@ from zipfile import ZipFile
 
 from xlhmm import limits
 from xlhmm.files import unpacking
-from xlhmm.lesson.dump import as_document
-from xlhmm.lesson.parse import FORMAT, check_format, parse_lesson
+from xlhmm.lesson.document import FORMAT, as_document
 from xlhmm.messages import InputError
+from xlhmm.reading.lesson_file import check_format, parse_lesson
 from xlhmm.workbook import styles
 from xlhmm.workbook.assembly import BARE, EXERCISE, FULL, Design, check_size
 from xlhmm.workbook.cells import Book

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from xlhmm.lesson.corpus import count_corpus
+from xlhmm.lesson.counting import count_corpus
 from xlhmm.lesson.model import INITIAL
 from xlhmm.reference.training import baseline_perplexity
 from xlhmm.reference.trellis import events

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from xlhmm import limits
-from xlhmm.lesson import values
-from xlhmm.lesson.corpus import parse_corpus, read_corpus, table_from
+from xlhmm.lesson.counting import table_from
+from xlhmm.lesson.document import FORMAT
 from xlhmm.lesson.model import (
     ALGORITHMS,
     FORWARD_BACKWARD,
@@ -22,12 +22,11 @@ from xlhmm.lesson.model import (
     Table,
 )
 from xlhmm.lesson.questions import check_question
-from xlhmm.lesson.symbols import Alphabet, as_word
-from xlhmm.lesson.tables import check_names, names_in, read_table
 from xlhmm.messages import InputError, counted, quoted, reading
-
-FORMAT = 1
-"""The version of lesson files and workbooks that this release writes."""
+from xlhmm.reading import values
+from xlhmm.reading.corpus import parse_corpus, read_corpus
+from xlhmm.reading.symbols import Alphabet, as_word
+from xlhmm.reading.tables import check_names, names_in, read_table
 
 _SETTINGS = (
     *("title", "description", "observations", "sequences", "known_states", "iterations", "algorithm"),

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from xlhmm.lesson.model import INITIAL, OWN, Floats, Lesson, Scenario, Table
-from xlhmm.lesson.parse import FORMAT
-from xlhmm.lesson.tables import STOP
+from xlhmm.lesson.model import INITIAL, OWN, STOP, Floats, Lesson, Scenario, Table
+
+FORMAT = 1
+"""The version of lesson files and workbooks that this release writes."""
 
 
 def as_initial(lesson: Lesson) -> Lesson:

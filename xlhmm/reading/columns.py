@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
 from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.rows import Row
-from xlhmm.lesson.symbols import Alphabet
 from xlhmm.messages import InputError, listed, unknown
+from xlhmm.reading.rows import Row
+from xlhmm.reading.symbols import Alphabet
 
 _HEADINGS = re.compile(r"(obs|observed|observation|symbol|word|token|value|emission|output|data|x)s?")
 GROUP_HEADINGS = re.compile(r"(seq|sequence|sentence)[ _-]?(id|no\.?|number)?")

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from xlhmm import limits
 from xlhmm.files import decode, is_zip, read_bytes
-from xlhmm.lesson.columns import GROUP_HEADINGS, ColumnFinder
 from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.rows import Row, sheets_of, split_rows, uncommented
-from xlhmm.lesson.symbols import GAPS, Alphabet
 from xlhmm.messages import InputError, counted, listed, notice, quoted, reading, unknown
+from xlhmm.reading.columns import GROUP_HEADINGS, ColumnFinder
+from xlhmm.reading.rows import Row, sheets_of, split_rows, uncommented
+from xlhmm.reading.symbols import GAPS, Alphabet
 
 SPLITS = ("lines", "blank", "none")
 _SEPARATORS = ("\t", ";", ",", "")

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from xlhmm import limits
 from xlhmm.files import unpacking
-from xlhmm.lesson.symbols import as_word
 from xlhmm.messages import InputError
+from xlhmm.reading.symbols import as_word
 
 
 class Row(NamedTuple):

@@ -8,11 +8,9 @@ from typing import Any
 import numpy as np
 
 from xlhmm import limits
-from xlhmm.lesson.model import TABLES, Floats, Table
-from xlhmm.lesson.values import as_mapping, as_name, as_probability
+from xlhmm.lesson.model import STOP, TABLES, Floats, Table
 from xlhmm.messages import InputError, notice, unknown
-
-STOP = "STOP"
+from xlhmm.reading.values import as_mapping, as_name, as_probability
 
 
 def names_in(document: dict[str, Any]) -> tuple[tuple[str, ...], tuple[str, ...]]:

@@ -1,0 +1,1 @@
+"""From files to a `Lesson`: lesson files, data files, tagged corpora and saved workbooks."""
