@@ -17,7 +17,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import xlhmm
-from xlhmm.workbook.cells import read_book
+from xlhmm.spreadsheet.book import read_book
 
 SWAPS = {
     "*": "/",

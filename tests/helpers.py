@@ -13,9 +13,9 @@ import tomli_w
 
 import xlhmm
 from xlhmm.reading.lesson_file import parse_lesson
-from xlhmm.verification.engines import open_engine
-from xlhmm.verification.engines.by_libreoffice import find_libreoffice
-from xlhmm.workbook.cells import Expression, Failure, parse_area, read_book
+from xlhmm.spreadsheet.book import Expression, Failure, parse_area, read_book
+from xlhmm.spreadsheet.engines import open_engine
+from xlhmm.spreadsheet.engines.by_libreoffice import find_libreoffice
 
 DIARY = "2 3 3 2 3 2 3 2 2 3 1 3 3 1 1 1 2 1 1 1 3 1 2 1 1 1 2 3 3 2 3 2 2"
 WEATHER = {
@@ -52,6 +52,10 @@ def run(*arguments, cwd=None, **environment):
     result = subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", env=os.environ | environment)
     assert "Traceback" not in result.stderr, result.stderr
     return result
+
+
+def near(value):
+    return pytest.approx(value, rel=1e-7, abs=1e-250) if isinstance(value, float) else value
 
 
 def book_of(path, stored=False):

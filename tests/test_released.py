@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
-from helpers import Evaluated, book_of
+from helpers import Evaluated, book_of, near
 from pytest import approx
 
 import xlhmm
@@ -28,8 +28,7 @@ def test_a_rebuilt_workbook_has_the_same_values_under_the_same_names(path, tmp_p
     # Typing over table 0 adds a scenario when the workbook is rebuilt.
     changing = "go_|xlhmm_" + "|scenario|chosen" * ("typed" in path.stem)
     for name in (name for name in old.names if not re.match(changing, name)):
-        wanted = [old.at(cell) for cell in old.names[name]]
-        assert [new.at(cell) for cell in new.names[name]] == approx(wanted, rel=1e-9, abs=1e-250), name
+        assert [new.at(cell) for cell in new.names[name]] == [near(old.at(cell)) for cell in old.names[name]], name
 
 
 @each_workbook

@@ -9,7 +9,7 @@ import pytest
 from helpers import ENGINES, edited, needs_libreoffice, run
 
 import xlhmm
-from xlhmm.verification.engines.by_libreoffice import convert
+from xlhmm.spreadsheet.engines.by_libreoffice import convert
 from xlhmm.verification.subject import Subject
 from xlhmm.verification.trials import random_inputs
 from xlhmm.workbook.inputs import Inputs

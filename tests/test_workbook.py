@@ -16,6 +16,7 @@ from helpers import (
     edited,
     formulas_of,
     lesson_of,
+    near,
     needs_gnumeric,
     needs_libreoffice,
 )
@@ -23,7 +24,7 @@ from openxml_audit import OpenXmlValidator
 from pytest import approx
 
 import xlhmm
-from xlhmm.verification.engines.by_libreoffice import convert
+from xlhmm.spreadsheet.engines.by_libreoffice import convert
 
 ROOT = Path(__file__).parent.parent
 EXCEL_2007 = set(
@@ -35,10 +36,6 @@ EXCEL_2007 = set(
 def parts(path):
     with zipfile.ZipFile(path) as archive:
         return {name: archive.read(name).decode() for name in archive.namelist()}
-
-
-def near(value):
-    return approx(value, rel=1e-7, abs=1e-250) if isinstance(value, float) else value
 
 
 def test_the_defined_names_are_at_the_papers_addresses(built):

@@ -5,8 +5,8 @@ from pathlib import Path
 from xlhmm.files import write_atomically
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError, Progress, notice, reading
+from xlhmm.spreadsheet.package import is_sealed, package
 from xlhmm.workbook.assembly import fit_to_limits
-from xlhmm.workbook.package import is_sealed, package
 from xlhmm.workbook.source import source_sheet
 
 

@@ -165,8 +165,8 @@ def _write_sentence(
 
 def _write_report(testing: Sequence[Sentence], tags: Tagging, known: Container[str], path: Path, force: bool) -> None:
     from xlhmm.commands.saving import check_writable
+    from xlhmm.spreadsheet.package import package
     from xlhmm.tagging.report import report_plan
-    from xlhmm.workbook.package import package
 
     check_writable(path, force)
     write_atomically(path, package(report_plan(testing, tags, known)).content)

@@ -6,13 +6,13 @@ from pathlib import Path
 from xlhmm import limits
 from xlhmm.files import PathLike, read_bytes
 from xlhmm.messages import InputError, Progress, notice, reading, silent
+from xlhmm.spreadsheet.engines import open_engine
+from xlhmm.spreadsheet.engines.by_formualizer import CannotCompute
 from xlhmm.verification.comparison import compare
 from xlhmm.verification.edits import misplaced_name, rewritten
-from xlhmm.verification.engines import open_engine
 from xlhmm.verification.subject import Subject
 from xlhmm.verification.trials import random_inputs
 from xlhmm.verification.verdict import Fault, Verdict
-from xlhmm.workbook.calculation import CannotCompute
 from xlhmm.workbook.inputs import Inputs
 from xlhmm.workbook.layout import CHECKS
 

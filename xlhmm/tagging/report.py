@@ -6,11 +6,11 @@ from collections.abc import Container, Sequence
 from dataclasses import replace
 
 from xlhmm.lesson.model import Sentence
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.page import add_menu, longest, new_sheet
+from xlhmm.spreadsheet.plan import Numbers, Plan, Rule, Sheet
 from xlhmm.tagging.scores import Tagging
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import add_menu, longest, new_sheet
-from xlhmm.workbook.grid import Area
-from xlhmm.workbook.plan import Numbers, Plan, Rule, Sheet
 
 _ERRORS, _EXAMPLES, _CONTEXT = 20, 3, 3
 _PERCENT = styles.PLAIN.showing("0.00%")

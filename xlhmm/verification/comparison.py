@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from xlhmm.messages import Advance
+from xlhmm.spreadsheet.areas import Address, Area
+from xlhmm.spreadsheet.book import Book, Changes, Expression, Lookup
+from xlhmm.spreadsheet.plan import Region
 from xlhmm.verification.expected import expectations
 from xlhmm.verification.matching import agrees, spread
 from xlhmm.verification.subject import Subject
 from xlhmm.verification.verdict import Fault
-from xlhmm.workbook.calculation import Lookup
-from xlhmm.workbook.cells import Book, Changes, Expression
-from xlhmm.workbook.grid import Address, Area
-from xlhmm.workbook.plan import Region
 
 
 def compare(

@@ -3,11 +3,11 @@
 import re
 
 from xlhmm.messages import InputError
+from xlhmm.spreadsheet.areas import localised
+from xlhmm.spreadsheet.book import Book, Expression
+from xlhmm.spreadsheet.expressions import ARRAY_MARK
 from xlhmm.verification.subject import Subject
 from xlhmm.verification.verdict import Fault
-from xlhmm.workbook.cells import Book, Expression
-from xlhmm.workbook.grid import localised
-from xlhmm.workbook.phrases import ARRAY_MARK
 
 
 def misplaced_name(subject: Subject) -> Fault | None:

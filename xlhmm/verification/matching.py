@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlhmm.lesson.model import Floats
-from xlhmm.workbook.cells import Result
+from xlhmm.spreadsheet.book import Result
 
 RELATIVE = 1e-9
 NOTHING = 1e-300

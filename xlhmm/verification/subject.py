@@ -8,14 +8,13 @@ import numpy as np
 from xlhmm.lesson.diagnostics import check_possible, could_underflow
 from xlhmm.lesson.model import MISSING, Floats
 from xlhmm.messages import InputError
+from xlhmm.spreadsheet.areas import Address, Area
+from xlhmm.spreadsheet.book import Changes, Lookup
+from xlhmm.spreadsheet.plan import Plan, Region
 from xlhmm.verification.expected.world import World
 from xlhmm.workbook.assembly import plan_workbook
-from xlhmm.workbook.calculation import Lookup
-from xlhmm.workbook.cells import Changes
-from xlhmm.workbook.grid import Address, Area
 from xlhmm.workbook.inputs import Inputs, place_of
 from xlhmm.workbook.layout import COUNTS, SCENARIOS, SHOWN, TRELLISES, Layout
-from xlhmm.workbook.plan import Plan, Region
 from xlhmm.workbook.sheets.checks import UNDERFLOW
 
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from xlhmm.lesson.diagnostics import could_underflow
 from xlhmm.lesson.model import INITIAL, MISSING, Floats, Integers, Lesson, Table
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.book import Changes, Result
+from xlhmm.spreadsheet.plan import Choices, Domain, Value
 from xlhmm.verification.expected.worksheet import solutions
 from xlhmm.verification.expected.world import World
 from xlhmm.verification.subject import Subject
 from xlhmm.workbook.assembly import EXERCISE
-from xlhmm.workbook.cells import Changes, Result
-from xlhmm.workbook.grid import Area
 from xlhmm.workbook.layout import TableCells
-from xlhmm.workbook.plan import Choices, Domain, Value
 
 _SAFE = math.log(1e-270)
 

@@ -7,9 +7,9 @@ from xlhmm.lesson.diagnostics import needs_scaling
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.questions import asked
 from xlhmm.messages import notice
-from xlhmm.workbook.furniture import add_menu
+from xlhmm.spreadsheet.page import add_menu
+from xlhmm.spreadsheet.plan import Plan, Sheet
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.plan import Plan, Sheet
 from xlhmm.workbook.sheets.all_paths import all_paths_sheet
 from xlhmm.workbook.sheets.checks import checks_sheet
 from xlhmm.workbook.sheets.counts import counts_sheet
@@ -85,7 +85,7 @@ def plan_workbook(design: Design) -> Plan:
         sheets = [first, *sources, checks_sheet(layout, None)]
     tabs = [sheet.name for sheet in sheets]
     for sheet in sheets:
-        add_menu(sheet, tabs)
+        add_menu(sheet, tabs, 2 if sheet is first else 1)
         sheet.hidden = design.edition == EXERCISE
     if design.edition == EXERCISE:
         sheets.insert(0, worksheet(layout))

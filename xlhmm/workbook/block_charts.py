@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.plan import Chart, Series
+from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Block, Layout
-from xlhmm.workbook.plan import Chart, Series
 from xlhmm.workbook.reestimation import Reestimation
 
 _MARKED_STEPS = 40
@@ -26,7 +27,7 @@ def _scale(values: list[int]) -> tuple[int, int, int]:
 
 def first_order(layout: Layout, block: Block, area: Area) -> Chart:
     lesson, steps, posterior = layout.lesson, layout.steps, block.trellis.posterior
-    series = [_line(posterior.above()[0, j], posterior[:, j], styles.state_colour(j)) for j in range(layout.n)]
+    series = [_line(posterior.above()[0, j], posterior[:, j], colours.state_colour(j)) for j in range(layout.n)]
     lines = layout.n <= 2
     if layout.n == 2:  # the first line only mirrors the second, so it recedes, or on long data goes
         faint = replace(series[0], width=1, marker=4 * (layout.length < 2))
@@ -57,14 +58,14 @@ def second_order(layout: Layout, block: Block, area: Area) -> Chart:
             j, i = divmod(column, n)
             if i == j and n > 1 and layout.length > _BARRED_STEPS:  # the switches are what can still be seen
                 continue
-            colour = styles.state_colour(j) if i == j else ("56B4E9", "E69F00")[j]
+            colour = colours.state_colour(j) if i == j else ("56B4E9", "E69F00")[j]
             series.append(_line(arcs.above()[0, column], arcs[:, column], colour, i != j, marked=False))
         alternative = f"The posterior probability of each transition into each {lesson.step_name}."
         title = "The arc into each " + lesson.step_name
         return Chart("lines", area, title, alternative, lesson.step_name, "probability", series, layout.steps.number)
     counts = Reestimation(layout, block)
     stacks = [
-        Series(f"→ {state}", counts.arc_count(j, 0).sized(1, n), styles.state_colour(j))
+        Series(f"→ {state}", counts.arc_count(j, 0).sized(1, n), colours.state_colour(j))
         for j, state in enumerate(lesson.states)
     ]
     alternative = "The expected number of transitions out of each state, stacked by the state entered."

@@ -11,12 +11,12 @@ from xlhmm.lesson.model import INITIAL, Floats, Lesson, Sentence, Table
 from xlhmm.messages import InputError, notice
 from xlhmm.reading import values
 from xlhmm.reading.symbols import Alphabet, as_word
+from xlhmm.spreadsheet.areas import Address, Area
+from xlhmm.spreadsheet.book import Book, Expression, Failure, Lookup, Result, read_book
+from xlhmm.spreadsheet.engines.by_formualizer import calculate
+from xlhmm.spreadsheet.plan import Choices, Control
 from xlhmm.workbook.assembly import Design
-from xlhmm.workbook.calculation import Lookup, calculate
-from xlhmm.workbook.cells import Book, Expression, Failure, Result, read_book
-from xlhmm.workbook.grid import Address, Area
 from xlhmm.workbook.layout import TOTAL, TableCells
-from xlhmm.workbook.plan import Choices, Control
 from xlhmm.workbook.source import is_ours, read_design
 
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from xlhmm.lesson.model import Lesson
-from xlhmm.workbook.grid import Area, Columns
-from xlhmm.workbook.phrases import WRITTEN_OUT, Vocabulary
+from xlhmm.spreadsheet.areas import Area, Columns
+from xlhmm.spreadsheet.vocabulary import Vocabulary
+from xlhmm.workbook.maxima import WRITTEN_OUT
 
 TRELLISES, DIAGRAM, LEARNING, DECODING = "Trellises", "Diagram", "Learning", "Decoding"
 ALL_PATHS, SAMPLES, QUESTIONS, SCENARIOS = "All paths", "Samples", "Questions", "Scenarios"

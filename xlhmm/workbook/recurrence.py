@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from xlhmm.workbook import phrases
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import expressions
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.workbook import maxima
 from xlhmm.workbook.layout import Block, ForwardCells, Layout, TableCells, TrellisCells
 
 BETA_CEILING = 1e290
@@ -13,7 +14,7 @@ BETA_CEILING = 1e290
 def evidence(layout: Layout, table: TableCells, t: int, j: int) -> str:
     """p(observation at step t | state j)."""
     column = table.lookup[:, j]
-    return phrases.pick(column, f"{layout.steps.symbol[t, 0]:c}", spelt=f"{column:r}")
+    return expressions.pick(column, f"{layout.steps.symbol[t, 0]:c}", spelt=f"{column:r}")
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Forward:
     viterbi: bool
 
     def dot(self, values: Area, weights: Area) -> str:
-        return phrases.best_product(values, weights) if self.viterbi else f"SUMPRODUCT({values:c},{weights:rc})"
+        return maxima.best_product(values, weights) if self.viterbi else f"SUMPRODUCT({values:c},{weights:rc})"
 
     def unscaled(self, t: int, j: int) -> str:
         if t in self.layout.lesson.firsts:
@@ -39,7 +40,9 @@ class Forward:
         assert self.cells.unscaled
         # Within a long recurrence, LibreOffice 7.4's SUM and MAX of a range can miss some of its cells.
         row = self.cells.unscaled[t, :]
-        return phrases.greatest([f"{row[0, j]}" for j in range(row.columns)]) if self.viterbi else f"SUMPRODUCT({row})"
+        return (
+            expressions.greatest([f"{row[0, j]}" for j in range(row.columns)]) if self.viterbi else f"SUMPRODUCT({row})"
+        )
 
     def divided(self, t: int) -> str:
         return f"/{self.cells.divisor[t, 0]:c}" if self.cells.divisor else ""
@@ -78,7 +81,7 @@ class Recurrence(Forward):
                 f"{table.transition[j, i]:r}*{evidence(self.layout, table, t + 1, j)}*{cells.beta[t + 1, j]}"
                 for j in range(self.layout.n)
             ]
-            total = phrases.greatest(terms) if self.viterbi else "+".join(terms)
+            total = expressions.greatest(terms) if self.viterbi else "+".join(terms)
             beta = (f"({total})" if cells.divisor and not self.viterbi else total) + self.divided(t + 1)
         return f"MIN({beta},{BETA_CEILING:.0E})" if self.capped else beta
 
@@ -98,12 +101,12 @@ class Recurrence(Forward):
         if t in self.layout.lesson.lasts:
             return f"{mu}*{table.stop[0, i]:r}" if table.stop else f"{mu}"
         column = table.transition[:, i]
-        return f"{mu}*{phrases.pick(column, f'{self.cells.path[t + 1, 0]:c}', spelt=f'{column:r}')}"
+        return f"{mu}*{expressions.pick(column, f'{self.cells.path[t + 1, 0]:c}', spelt=f'{column:r}')}"
 
     def path(self, t: int, _: int) -> str:
         if self.cells.contenders:
-            return phrases.first_best(self.cells.contenders[t, :])
-        return phrases.first_best_of([self.contender(t, i) for i in range(self.layout.n)])
+            return maxima.first_best(self.cells.contenders[t, :])
+        return maxima.first_best_of([self.contender(t, i) for i in range(self.layout.n)])
 
     def posterior(self, t: int, j: int) -> str:
         if self.viterbi:

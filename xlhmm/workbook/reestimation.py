@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet.areas import Area
 from xlhmm.workbook.layout import Block, Layout
 
 

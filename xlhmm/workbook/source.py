@@ -9,11 +9,11 @@ from xlhmm.files import unpacking
 from xlhmm.lesson.document import FORMAT, as_document
 from xlhmm.messages import InputError
 from xlhmm.reading.lesson_file import check_format, parse_lesson
-from xlhmm.workbook import styles
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.book import Book
+from xlhmm.spreadsheet.plan import Sheet
 from xlhmm.workbook.assembly import BARE, EXERCISE, FULL, Design, check_size
-from xlhmm.workbook.cells import Book
 from xlhmm.workbook.layout import SOURCE
-from xlhmm.workbook.plan import Sheet
 
 _NAME = "xlhmm_source"
 _CHUNK = 30_000

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import headed
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.page import headed
+from xlhmm.spreadsheet.plan import Formula, Sheet
+from xlhmm.spreadsheet.styles import Quantity
+from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.plan import Formula, Sheet
 from xlhmm.workbook.recurrence import BETA_CEILING, Forward, Recurrence
-from xlhmm.workbook.styles import Quantity
 
 _WIDE_NUMBER = "0.00E-000"
 _NOTES = {
@@ -105,30 +106,30 @@ class TrellisColumns:
 
     def forward(self, formulas: Forward) -> None:
         cells, (a, _) = formulas.cells, letters(self.viterbi)
-        faint = replace(styles.ALPHA, colour="6F8F80")
+        faint = replace(colours.ALPHA, colour="6F8F80")
         self._group("unscaled", cells.unscaled, formulas.unscaled, self._each(f"{a}′(#)"), "before scaling", faint)
         self._group("divisor", cells.divisor, formulas.divisor, ["divisor"], "scale", faint)
         band = "forward, scaled" if self.layout.scaled else "forward"
-        self._group("alpha", cells.alpha, formulas.alpha, self._each(f"{a}(#)"), band, styles.ALPHA)
+        self._group("alpha", cells.alpha, formulas.alpha, self._each(f"{a}(#)"), band, colours.ALPHA)
 
     def posteriors(self, formulas: Recurrence) -> None:
         """Everything from α to the posteriors."""
         cells, layout, (a, b) = formulas.cells, self.layout, letters(self.viterbi)
-        beta = replace(styles.BETA, number=styles.UNBOUNDED) if formulas.capped else styles.BETA
+        beta = replace(colours.BETA, number=styles.UNBOUNDED) if formulas.capped else colours.BETA
         self.forward(formulas)
         self._group("beta", cells.beta, formulas.beta, self._each(f"{b}(#)"), "backward", beta)
         onward, faint = self._each(f"e·{b}(#)"), replace(beta, colour="8C80A3")
         self._group("onward", cells.onward, formulas.onward, onward, f"emission × {b}", faint, layout.later_steps)
         products = self._each(f"{a}{b}(#)")
-        self._group("product", cells.product, formulas.product, products, "paths through", styles.PRODUCT)
+        self._group("product", cells.product, formulas.product, products, "paths through", colours.PRODUCT)
         total, band = (f"max {a}{b}", "best path") if self.viterbi else (f"Σ {a}{b}", "all paths")
-        self._group("total", cells.total, formulas.total, [total], band, styles.PRODUCT)
+        self._group("total", cells.total, formulas.total, [total], band, colours.PRODUCT)
         rows = None if layout.scaled else sorted(layout.lesson.lasts)
-        logs = replace(styles.PRODUCT, number=styles.LOGARITHM)
+        logs = replace(colours.PRODUCT, number=styles.LOGARITHM)
         self._group("log_share", cells.log_share, formulas.log_share, ["ln p"], "its log", logs, rows)
         if self.viterbi:
             heads = self._each("μ·next(#)")
-            self._group("contenders", cells.contenders, formulas.contender, heads, "into the path", styles.PRODUCT)
+            self._group("contenders", cells.contenders, formulas.contender, heads, "into the path", colours.PRODUCT)
             self._group("path", cells.path, formulas.path, ["state no."], "best path", replace(logs, number="0"))
         heads = self._each("p(#)")
         self._group(
@@ -137,7 +138,7 @@ class TrellisColumns:
             formulas.posterior,
             heads,
             "posterior",
-            self._whole(styles.POSTERIOR),
+            self._whole(colours.POSTERIOR),
         )
 
     def _whole(self, quantity: Quantity) -> Quantity:
@@ -154,12 +155,12 @@ class TrellisColumns:
             formulas.emitted,
             emitted,
             "state and symbol",
-            self._whole(styles.EMITTED),
+            self._whole(colours.EMITTED),
         )
-        self._group("arcs", cells.arcs, formulas.arc, arcs, "arcs", self._whole(styles.ARCS), self.layout.later_steps)
-        self._total("visits", cells.posterior, self._each("p(#)"), styles.POSTERIOR)
-        self._total("emitted_total", cells.emitted, emitted, styles.EMITTED)
-        self._total("arcs_total", cells.arcs, arcs, styles.ARCS)
+        self._group("arcs", cells.arcs, formulas.arc, arcs, "arcs", self._whole(colours.ARCS), self.layout.later_steps)
+        self._total("visits", cells.posterior, self._each("p(#)"), colours.POSTERIOR)
+        self._total("emitted_total", cells.emitted, emitted, colours.EMITTED)
+        self._total("arcs_total", cells.arcs, arcs, colours.ARCS)
 
     def _total(self, name: str, area: Area | None, heads: Sequence[str], quantity: Quantity) -> None:
         if area:

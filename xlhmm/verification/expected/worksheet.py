@@ -3,10 +3,10 @@
 import numpy as np
 
 from xlhmm.lesson.model import Floats
+from xlhmm.spreadsheet.book import Result
 from xlhmm.verification.expected.trellises import dust
 from xlhmm.verification.expected.world import World, table_keys
 from xlhmm.verification.matching import Expected, Says, Within
-from xlhmm.workbook.cells import Result
 from xlhmm.workbook.sheets.worksheet import ABSOLUTE, RELATIVE, RIGHT, WRONG, states_set, steps_set
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from xlhmm.lesson.model import MISSING, Floats, Integers, Lesson, Table
 from xlhmm.reference.training import expected_counts, reestimate
 from xlhmm.reference.trellis import Trellis, run_trellis
+from xlhmm.spreadsheet.book import Result
 from xlhmm.verification.matching import NOTHING, RELATIVE, Expected, Within
-from xlhmm.workbook.cells import Result
 from xlhmm.workbook.layout import Layout
 
 

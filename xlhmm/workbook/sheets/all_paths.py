@@ -3,13 +3,15 @@
 from dataclasses import dataclass, replace
 from itertools import product
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import fit_screen, headed, new_sheet, say_iteration
-from xlhmm.workbook.grid import Area, Columns
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area, Columns
+from xlhmm.spreadsheet.page import fit_screen, headed, new_sheet
+from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
+from xlhmm.workbook import colours
 from xlhmm.workbook.layout import ALL_PATHS, Layout
-from xlhmm.workbook.phrases import NEARLY
-from xlhmm.workbook.plan import Formula, Rule, Sheet
+from xlhmm.workbook.maxima import NEARLY
 from xlhmm.workbook.recurrence import evidence
+from xlhmm.workbook.widgets import say_iteration
 
 _MOST_PATHS = 300
 _MOST_SYMBOLS = 12
@@ -57,14 +59,14 @@ def all_paths_sheet(layout: Layout, names: dict[str, Area]) -> Sheet:
     sheet.set_width(best, 6)
 
     numerals = [str(t + 1) for t in range(steps)]
-    headed(sheet, states, numerals, "path", styles.PRODUCT)
+    headed(sheet, states, numerals, "path", colours.PRODUCT)
     sheet.fit(states, lesson.states)
     for row, path in enumerate(paths):
         for t, state in enumerate(path):
-            style = styles.CENTRED.filled(styles.tint(styles.state_colour(state), 0.4))
+            style = styles.CENTRED.filled(styles.tint(colours.state_colour(state), 0.4))
             sheet.write(states[row, t], lesson.states[state], style)
     eligible = rank.after()
-    headed(sheet, numbers.through(eligible), [*numerals, "tie rank", "if as good"], "workings", styles.PRODUCT)
+    headed(sheet, numbers.through(eligible), [*numerals, "tie rank", "if as good"], "workings", colours.PRODUCT)
     sheet.fill(numbers, lambda r, t: paths[r][t] + 1, styles.WORKING)
     # Of equally good paths, the one with the earliest states, read from the end, ranks highest.
     ranks = [len(paths) - sum(state * layout.n**t for t, state in enumerate(path)) for path in paths]
@@ -77,8 +79,8 @@ def all_paths_sheet(layout: Layout, names: dict[str, Area]) -> Sheet:
         return f"{table.transition[path[t], path[t - 1]] if t else table.start[path[0], 0]:rc}"
 
     heads = [f"{word} {t}" for t in numerals for word in ("go", "emit")]
-    headed(sheet, factors, heads, "transition × emission, step by step", styles.ALPHA)
-    times = replace(styles.ALPHA.cell, number='"× "0.000', shrink=True)
+    headed(sheet, factors, heads, "transition × emission, step by step", colours.ALPHA)
+    times = replace(colours.ALPHA.cell, number='"× "0.000', shrink=True)
     meaning = "a factor of path {r}"
     sheet.compute("path_first_factor", factors[:, 0], factor, times.showing("0.000"), meaning)
     sheet.compute("path_factor", factors[:, 1:], lambda r, c: factor(r, c + 1), times, meaning)
@@ -87,7 +89,7 @@ def all_paths_sheet(layout: Layout, names: dict[str, Area]) -> Sheet:
         products.through(best),
         ["= product", *["× STOP"] * bool(stop), "share", "best"],
         "result",
-        styles.POSTERIOR,
+        colours.POSTERIOR,
     )
     number = styles.PLAIN.showing(_PRODUCT)
     sheet.compute("path_product", products, lambda r, _: f"PRODUCT({factors[r, :]})", number, "the product of path {r}")
@@ -98,7 +100,7 @@ def all_paths_sheet(layout: Layout, names: dict[str, Area]) -> Sheet:
     total = full.below()
     sheet.label(products.below().before(), ["total"], styles.LABEL)
     sheet.compute("path_total", total, f"SUM({full})", replace(number, bold=True, border="top"), "the paths' total")
-    share = styles.POSTERIOR.cell.showing("0.0000")
+    share = colours.POSTERIOR.cell.showing("0.0000")
     sheet.compute("path_share", shares, lambda r, _: f"{full[r, 0]}/{total:r}", share, "the share of path {r}")
     sheet.compute(
         "path_eligible",
@@ -149,7 +151,7 @@ def _side(sheet: Sheet, layout: Layout, names: dict[str, Area], side: Area, list
         return f"MAX({','.join(terms)})"
 
     area = table("The paths that end in each state", ["their sum", "α", "their maximum", "μ"])
-    number, forward = styles.PLAIN.showing(_PRODUCT), styles.ALPHA.cell.showing(_PRODUCT)
+    number, forward = styles.PLAIN.showing(_PRODUCT), colours.ALPHA.cell.showing(_PRODUCT)
     ending = numbers[:, -1]
     compute(
         "paths_sum",
@@ -175,7 +177,7 @@ def _side(sheet: Sheet, layout: Layout, names: dict[str, Area], side: Area, list
         "paths_visits",
         visits,
         by_state,
-        styles.POSTERIOR.cell.showing("0.0000"),
+        colours.POSTERIOR.cell.showing("0.0000"),
         "p({c}) at step {r}, by paths",
     )
 
@@ -188,7 +190,7 @@ def _side(sheet: Sheet, layout: Layout, names: dict[str, Area], side: Area, list
 
     targets = [*lesson.states, *["STOP"] * listing.stops]
     counts = table("Transitions, prorated over the paths", [f"c({target}|…)" for target in targets], "from #")
-    compute("paths_arcs", counts, prorated, styles.ARCS.cell.showing("0.0000"), "a prorated count from {c}")
+    compute("paths_arcs", counts, prorated, colours.ARCS.cell.showing("0.0000"), "a prorated count from {c}")
     ratios = table("Each count over its column's total", [f"p({target}|…)" for target in targets], "from #")
     ratio: Formula = lambda j, i: f'IF(SUM({counts[:, i]:r})=0,"–",{counts[j, i]}/SUM({counts[:, i]:r}))'  # noqa: E731
     compute("paths_ratios", ratios, ratio, styles.PARAMETER.showing("0.0000"), "a prorated transition from {c}")
@@ -200,7 +202,7 @@ def _side(sheet: Sheet, layout: Layout, names: dict[str, Area], side: Area, list
             "paths_emitted",
             emitted,
             by_symbol,
-            styles.EMITTED.cell.showing("0.0000"),
+            colours.EMITTED.cell.showing("0.0000"),
             "an emission count of {c}",
         )
     return cursor.top

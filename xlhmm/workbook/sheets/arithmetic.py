@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.expressions import in_digits, literal, pick
+from xlhmm.spreadsheet.plan import Sheet
+from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.phrases import in_digits, literal, pick
-from xlhmm.workbook.plan import Sheet
 from xlhmm.workbook.trellis_columns import letters
 
 BY_STATE = ("α before", "transition in", "transition out", "next emission", "next β")
@@ -98,15 +99,15 @@ def _lines(sheet: Sheet, layout: Layout, lines: Area, each: Area, text: dict[str
         (
             f"{a} = ({over} the states before, of {a} × transition; at first, the start) × emission{scale}",
             f'{opening(a)}&{alpha}&"  =  "&{text["α"]}',
-            styles.ALPHA,
+            colours.ALPHA,
         ),
         (
             f"{b} = {over} the next states, of transition × emission × {b}{scale}; at the end, "
             + ("STOP" if lesson.has_stop else "1"),
             f'{opening(b)}&{beta}&"  =  "&{text["β"]}',
-            styles.BETA,
+            colours.BETA,
         ),
-        (f"posterior = {rule}", f"{opening('p')}&{posterior}", styles.POSTERIOR),
+        (f"posterior = {rule}", f"{opening('p')}&{posterior}", colours.POSTERIOR),
     ]
     for index, (words, formula, quantity) in enumerate(pairs):
         style = styles.Style(fill=quantity.cell.fill, colour=quantity.colour, align="left")

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from xlhmm import limits
 from xlhmm.lesson.model import Lesson
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import new_sheet
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.expressions import literal, pick
+from xlhmm.spreadsheet.page import new_sheet
+from xlhmm.spreadsheet.plan import Sheet
+from xlhmm.spreadsheet.vocabulary import Vocabulary
 from xlhmm.workbook.layout import CHECKS, Layout
-from xlhmm.workbook.phrases import Vocabulary, literal, pick
-from xlhmm.workbook.plan import Sheet
 from xlhmm.workbook.recurrence import BETA_CEILING
 
 UNDERFLOW = 1e-290

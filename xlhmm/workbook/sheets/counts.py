@@ -1,10 +1,12 @@
 """The Counts sheet: the initial table, counted from tagged words."""
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import colour_states, compute_table, fit_screen, frame_table, new_sheet, state_choices
-from xlhmm.workbook.grid import Area, Columns
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area, Columns
+from xlhmm.spreadsheet.page import fit_screen, new_sheet
+from xlhmm.spreadsheet.plan import Choices, Formula, Rule, Sheet
 from xlhmm.workbook.layout import COUNTS, Layout
-from xlhmm.workbook.plan import Choices, Formula, Rule, Sheet
+from xlhmm.workbook.tables import compute_table, frame_table
+from xlhmm.workbook.widgets import colour_states, state_choices
 
 
 def counts_sheet(layout: Layout) -> Sheet:

@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import ask
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.expressions import pick
+from xlhmm.spreadsheet.page import ask
+from xlhmm.spreadsheet.plan import YES_NO, Choices, Numbers, Rule, Sheet
+from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.phrases import pick
-from xlhmm.workbook.plan import YES_NO, Choices, Numbers, Rule, Sheet
 from xlhmm.workbook.trellis_columns import letters
 
 _COLUMNS = 14
@@ -57,12 +58,12 @@ def _key(sheet: Sheet, layout: Layout, row: Area) -> None:
             styles.CENTRED.filled(styles.AMBER),
             2,
         ),
-        (f"{a} forward", styles.ALPHA.band, 2),
-        (f"{b} backward", styles.BETA.band, 2),
-        (f"{a}{b}", styles.PRODUCT.band, 1),
-        ("posterior", styles.POSTERIOR.band, 2),
-        ("emission counts", styles.EMITTED.band, 2),
-        ("arcs", styles.ARCS.band, 1),
+        (f"{a} forward", colours.ALPHA.band, 2),
+        (f"{b} backward", colours.BETA.band, 2),
+        (f"{a}{b}", colours.PRODUCT.band, 1),
+        ("posterior", colours.POSTERIOR.band, 2),
+        ("emission counts", colours.EMITTED.band, 2),
+        ("arcs", colours.ARCS.band, 1),
     ]
     left = 0
     for text, style, columns in chips:

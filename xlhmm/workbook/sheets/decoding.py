@@ -2,28 +2,23 @@
 
 from dataclasses import dataclass, replace
 
-from xlhmm.workbook import phrases, styles
-from xlhmm.workbook.furniture import (
-    colour_states,
-    copy_observations,
-    fit_screen,
-    headed,
-    new_sheet,
-    rule_sequences,
-    say_iteration,
-)
-from xlhmm.workbook.grid import Area, Columns
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area, Columns
+from xlhmm.spreadsheet.expressions import literal, pick
+from xlhmm.spreadsheet.page import fit_screen, headed, new_sheet
+from xlhmm.spreadsheet.plan import Choices, Formula, Rule, Sheet
+from xlhmm.workbook import colours, maxima
 from xlhmm.workbook.layout import DECODING, Layout
-from xlhmm.workbook.phrases import NEARLY, literal, pick
-from xlhmm.workbook.plan import Choices, Formula, Rule, Sheet
+from xlhmm.workbook.maxima import NEARLY
 from xlhmm.workbook.recurrence import Forward
 from xlhmm.workbook.sheets.scoring import add_scores
 from xlhmm.workbook.trellis_columns import TrellisColumns
+from xlhmm.workbook.widgets import colour_states, copy_observations, rule_sequences, say_iteration
 
 _TOP = 13
 _NAME = replace(styles.CENTRED, bold=True)
 _WORKINGS = styles.Quantity("7C8694", "General")
-_LIT = styles.Style(fill=styles.tint(styles.ALPHA.colour, 0.45), bold=True)
+_LIT = styles.Style(fill=styles.tint(colours.ALPHA.colour, 0.45), bold=True)
 
 
 @dataclass(frozen=True)
@@ -60,7 +55,7 @@ def decoding_sheet(layout: Layout, iteration: Area) -> Sheet:
     sheet.fill(steps, lambda t, _: t + 1, styles.LABEL)
     copy_observations(sheet, layout, observations, "observations")
     sheet.fit(observations, layout.symbols.words)
-    headed(sheet, best.through(tie), ["best path", "likeliest", "differ", "tie"], "decoded", styles.PRODUCT)
+    headed(sheet, best.through(tie), ["best path", "likeliest", "differ", "tie"], "decoded", colours.PRODUCT)
     TrellisColumns(sheet, layout, True, "decoding", "on the Decoding sheet").forward(
         Forward(layout, table, forward, viterbi=True)
     )
@@ -69,23 +64,23 @@ def decoding_sheet(layout: Layout, iteration: Area) -> Sheet:
     def column(key: str, area: Area, formula: Formula, style: styles.Style, meaning: str) -> None:
         sheet.compute(key, area, formula, style, meaning + " at step {r}", across=lesson.states)
 
-    headed(sheet, back, [f"← {state}" for state in lesson.states], "came from", styles.ALPHA)
+    headed(sheet, back, [f"← {state}" for state in lesson.states], "came from", colours.ALPHA)
     sheet.compute(
         "backpointer",
         back,
-        lambda t, j: layout.states.word_at(phrases.first_best(mu[t - 1, :], table.transition[j, :])),
-        replace(styles.ALPHA.cell, align="center", number="General"),
+        lambda t, j: layout.states.word_at(maxima.first_best(mu[t - 1, :], table.transition[j, :])),
+        replace(colours.ALPHA.cell, align="center", number="General"),
         "the backpointer of {c} at step {r}",
         layout.later_steps,
         across=lesson.states,
     )
-    headed(sheet, posterior, [f"p({state})" for state in lesson.states], "posterior", styles.POSTERIOR)
+    headed(sheet, posterior, [f"p({state})" for state in lesson.states], "posterior", colours.POSTERIOR)
     exact = layout.shown.trellis.posterior
-    column("posterior_shown", posterior, lambda t, j: f"{exact[t, j]}", styles.POSTERIOR.cell, "p({c})")
+    column("posterior_shown", posterior, lambda t, j: f"{exact[t, j]}", colours.POSTERIOR.cell, "p({c})")
 
     def traced_back(t: int, _: int) -> str:
         if t in lesson.lasts:
-            return layout.states.word_at(phrases.first_best(mu[t, :], table.stop))
+            return layout.states.word_at(maxima.first_best(mu[t, :], table.stop))
         return pick(back[t + 1, :], 1, numbers[t + 1, 0], f"{back[t + 1, :]}")
 
     def tied(t: int, _: int) -> str:
@@ -104,7 +99,7 @@ def decoding_sheet(layout: Layout, iteration: Area) -> Sheet:
     column("viterbi_path", best, traced_back, _NAME, "the best path's state")
     for path, formula in zip(
         paths,
-        (lambda t, _: layout.states.number_of(best[t, 0]), lambda t, _: phrases.first_best(posterior[t, :])),
+        (lambda t, _: layout.states.number_of(best[t, 0]), lambda t, _: maxima.first_best(posterior[t, :])),
         strict=True,
     ):
         column(
@@ -151,7 +146,7 @@ def decoding_sheet(layout: Layout, iteration: Area) -> Sheet:
     _summary(sheet, layout, paths, differ)
     for area in (best.through(likeliest), back):
         sheet.fit(area, lesson.states)
-    for area, chosen, style in ((mu, 0, _LIT), (back, 0, _LIT), (posterior, 1, styles.POSTERIOR.head)):
+    for area, chosen, style in ((mu, 0, _LIT), (back, 0, _LIT), (posterior, 1, colours.POSTERIOR.head)):
         lit = f"COLUMN()-{area.left - 1}={numbers[0, chosen]:c}"
         sheet.rules.append(Rule([area], lit, styles.Style(fill=style.fill, bold=True)))
     sheet.rules.append(Rule([differ.through(tie)], f'{differ[0, 0]}<>""', styles.MARKED))
@@ -166,7 +161,7 @@ def decoding_sheet(layout: Layout, iteration: Area) -> Sheet:
         *((back.above()[0, j], "The state one step earlier on the best path into this state.") for j in range(n)),
     ]
     if known and scores:
-        headed(sheet, known, ["state"], "known", styles.PRODUCT)
+        headed(sheet, known, ["state"], "known", colours.PRODUCT)
         sheet.fit(known, layout.labels.words)
         sheet.control("known_states", known, lesson.known_states, Choices(layout.labels.words, layout.labels.plural))
         add_scores(sheet, layout, known, numbers, columns.take(), scores, sheet.at(6, 6, 2, 2))

@@ -1,13 +1,14 @@
 """The Diagram sheet: the paper's Figure 4, live."""
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import ask, featured_state, new_sheet, say_iteration, state_choices
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.page import ask, new_sheet
+from xlhmm.spreadsheet.plan import Chart, Numbers, Sheet
 from xlhmm.workbook.layout import DIAGRAM, Layout
-from xlhmm.workbook.plan import Chart, Numbers, Sheet
 from xlhmm.workbook.sheets.arithmetic import add_arithmetic
 from xlhmm.workbook.sheets.picture import Frame, Picture
 from xlhmm.workbook.trellis_columns import letters
+from xlhmm.workbook.widgets import featured_state, say_iteration, state_choices
 
 _COLUMNS = 19
 

@@ -4,21 +4,15 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from xlhmm.workbook import block_charts, styles
-from xlhmm.workbook.furniture import (
-    ask,
-    compute_table,
-    copying,
-    featured_state,
-    frame_table,
-    longest,
-    new_sheet,
-    state_choices,
-)
-from xlhmm.workbook.grid import Area, Columns
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area, Columns
+from xlhmm.spreadsheet.expressions import literal, pick
+from xlhmm.spreadsheet.page import ask, longest, new_sheet
+from xlhmm.spreadsheet.plan import Chart, Numbers, Rule, Series, Sheet
+from xlhmm.workbook import block_charts, colours
 from xlhmm.workbook.layout import LEARNING, Layout, TableCells
-from xlhmm.workbook.phrases import literal, pick
-from xlhmm.workbook.plan import Chart, Numbers, Rule, Series, Sheet
+from xlhmm.workbook.tables import compute_table, copying, frame_table
+from xlhmm.workbook.widgets import featured_state, state_choices
 
 _HEAT_STEPS = 36
 _HEAT_WIDTH = 124
@@ -182,7 +176,7 @@ def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
         "the heat map at iteration {r}, column {c}",
     )
     sheet.compute("heat", heat, cell, style, meaning, down=[str(k) for k in iterations])
-    sheet.heat.append((heat, styles.POSTERIOR.colour, 1))
+    sheet.heat.append((heat, colours.POSTERIOR.colour, 1))
     sheet.rules.append(Rule([heat], f"{heat[0, 0]}>0.62", styles.Style(colour=styles.WHITE)))
 
 
@@ -200,12 +194,12 @@ def _follow(sheet: Sheet, layout: Layout, part: str, area: Area, followed: list[
 
     sheet.compute(f"{part}_course_name", area.above(), name, replace(styles.HEAD, shrink=True), "a parameter's name")
     sheet.compute(f"{part}_course", area, value, styles.WORKING.showing(styles.PROBABILITY), "a parameter's course")
-    colour: Callable[[int, Course], str] = lambda c, course: styles.state_colour(c)  # noqa: E731
+    colour: Callable[[int, Course], str] = lambda c, course: colours.state_colour(c)  # noqa: E731
     if followed[0].column is not None:  # the hue of the state that it is given, the shade by its outcome
         rows = sorted({course.row for course in followed})
 
         def colour(c: int, course: Course) -> str:
-            hue = styles.MUTED if course.column == layout.n else styles.state_colour(course.column or 0)
+            hue = styles.MUTED if course.column == layout.n else colours.state_colour(course.column or 0)
             return styles.tint(hue, 1 - 0.65 * rows.index(course.row) / max(1, len(rows) - 1))
 
     return [

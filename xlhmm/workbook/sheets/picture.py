@@ -9,11 +9,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.grid import Area, Columns
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area, Columns
+from xlhmm.spreadsheet.expressions import in_digits, in_percent, literal, pick
+from xlhmm.spreadsheet.plan import Formula, Series, Sheet
+from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.phrases import in_digits, in_percent, literal, pick
-from xlhmm.workbook.plan import Formula, Series, Sheet
 from xlhmm.workbook.sheets.arithmetic import is_first
 from xlhmm.workbook.trellis_columns import letters
 
@@ -153,7 +154,7 @@ class Picture:
         xs, ys = self.fixed(nodes, "x", [x for x, _ in frame.nodes]), self.column(nodes, "node_y", node_y)
         series = self.draw_arcs()
         for r, (_, m) in enumerate(frame.nodes):
-            colour = styles.tint(styles.MUTED if drawn else styles.state_colour(m), 0.33)
+            colour = styles.tint(styles.MUTED if drawn else colours.state_colour(m), 0.33)
             series.append(self.point(labels[r, 0], xs[r, 0], ys[r, 0], colour, 70 if frame.rows < 4 else 66, 10))
         for x in window:
             series.append(self.point(titles[x, 0], title_x[x, 0], title_y[x, 0], styles.WHITE, 0, 13))
@@ -223,7 +224,7 @@ class Picture:
             for r, (x, _, j) in zip(rows, frame.arcs, strict=True):
                 self.sheet.write(xs[r + 1, 0], end(x), styles.WORKING)
                 self.sheet.write(ys[r + 1, 0], frame.y(j), styles.WORKING)
-            return Series(f"arcs of weight {number}", ys, styles.tint(styles.ARCS.colour, depth), xs, width)
+            return Series(f"arcs of weight {number}", ys, styles.tint(colours.ARCS.colour, depth), xs, width)
 
         series = [line(number, *weight) for number, weight in enumerate(WEIGHTS)]
         size = (10, 10, 11, 9)[frame.rows - 1]

@@ -5,12 +5,12 @@ from dataclasses import replace
 from xlhmm import limits
 from xlhmm.lesson.model import Question
 from xlhmm.lesson.questions import BASELINE, PARAMETERS, PLACES, Mention, asked, mention, pieces
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import ask, new_sheet
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.expressions import in_digits, literal
+from xlhmm.spreadsheet.page import ask, new_sheet
+from xlhmm.spreadsheet.plan import YES_NO, Rule, Sheet
 from xlhmm.workbook.layout import QUESTIONS, Layout
-from xlhmm.workbook.phrases import in_digits, literal
-from xlhmm.workbook.plan import YES_NO, Rule, Sheet
 
 _TOPIC = styles.Style(fill=styles.NAVY, colour=styles.WHITE, bold=True, align="left")
 _PROSE = replace(styles.PROSE, border="bottom")

@@ -2,20 +2,14 @@
 
 from dataclasses import replace
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import (
-    ask,
-    colour_states,
-    copy_observations,
-    featured_state,
-    longest,
-    new_sheet,
-    say_iteration,
-)
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.page import ask, longest, new_sheet
+from xlhmm.spreadsheet.plan import Chart, Numbers, Series, Sheet
+from xlhmm.workbook import colours
 from xlhmm.workbook.layout import SAMPLES, Layout
-from xlhmm.workbook.plan import Chart, Numbers, Series, Sheet
 from xlhmm.workbook.recurrence import evidence
+from xlhmm.workbook.widgets import colour_states, copy_observations, featured_state, say_iteration
 
 PATHS = 20
 # A Lehmer generator. The modulus is prime and the multiplier a primitive root, and their product
@@ -93,7 +87,7 @@ def samples_sheet(layout: Layout, iteration: Area) -> Sheet:
     sheet.compute("sampled", names, lambda r, t: layout.states.word_at(numbers[r, t]), styles.CENTRED, name)
     colour_states(sheet, names, numbers, n)
 
-    style = replace(styles.POSTERIOR.cell, number="0.00", align="center", size=10)
+    style = replace(colours.POSTERIOR.cell, number="0.00", align="center", size=10)
     sheet.label(average.before(), [f"share in {state}" for state in lesson.states], styles.LABEL)
     sheet.label(exact.before(), [f"exact p({state})" for state in lesson.states], styles.LABEL)
     sheet.compute(
@@ -113,14 +107,14 @@ def samples_sheet(layout: Layout, iteration: Area) -> Sheet:
         "p({r}) at step {c}",
         down=lesson.states,
     )
-    sheet.heat += [(area, styles.tint(styles.POSTERIOR.colour, 0.5), 1) for area in (average, exact)]
+    sheet.heat += [(area, styles.tint(colours.POSTERIOR.colour, 0.5), 1) for area in (average, exact)]
 
     beside = names.above(1).after(gap=1).sized(PATHS + 2, 1)
     sheet.set_width(beside.before(), 4.2)
     sheet.zoom_to(sheet.edge(beside) + 60)
     place = sheet.reaching(beside, max(sheet.edge(beside) + 60, min(sheet.edge(beside) + 100, sheet.screen)))
     j = featured_state(layout)
-    colour, watched = styles.state_colour(j), lesson.states[j]
+    colour, watched = colours.state_colour(j), lesson.states[j]
     series = [
         Series(exact[j, 0].before(), exact[j, :], colour, marker=4),
         Series(average[j, 0].before(), average[j, :], styles.INK, width=0, marker=6),

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from xlhmm.lesson.model import INITIAL, OWN, Floats
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import compute_table, copying, frame_table, new_sheet
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.page import new_sheet
+from xlhmm.spreadsheet.plan import Formula, Numbers, Sheet
 from xlhmm.workbook.layout import SCENARIOS, Layout, TableCells
-from xlhmm.workbook.plan import Formula, Numbers, Sheet
+from xlhmm.workbook.tables import compute_table, copying, frame_table
 
 _STEPS = (
     "The drop-down on the first sheet copies one of the tables below into table 0.",

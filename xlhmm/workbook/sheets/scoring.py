@@ -1,9 +1,10 @@
 """The part of the Decoding sheet that scores both readings against the known states."""
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.plan import Sheet
+from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.plan import Sheet
 
 _PERCENT = styles.PLAIN.showing(styles.PERCENT)
 
@@ -46,7 +47,7 @@ def _matrix(sheet: Sheet, layout: Layout, key: str, matrix: Area, known: Area, d
         down=labels,
         across=lesson.states,
     )
-    sheet.heat.append((matrix, styles.tint(styles.POSTERIOR.colour, 0.5), None))
+    sheet.heat.append((matrix, styles.tint(colours.POSTERIOR.colour, 0.5), None))
     most, read_as = matrix.below(), matrix.below(gap=1)
     sheet.label(most.through(read_as).before(), ["most", "read as"], styles.LABEL)
     sheet.compute(f"{key}_most", most, lambda _, c: f"MAX({matrix[:, c]})", styles.CENTRED, "a commonest label's count")

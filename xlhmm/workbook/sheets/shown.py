@@ -1,12 +1,14 @@
 """The Shown sheet: table `shown_iteration` and its forward-backward trellis, for other sheets to use."""
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import compute_table, frame_table, new_sheet, rule_sequences, say_iteration
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.page import new_sheet
+from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.workbook.layout import SHOWN, Layout
-from xlhmm.workbook.plan import Formula, Sheet
 from xlhmm.workbook.recurrence import Recurrence
+from xlhmm.workbook.tables import compute_table, frame_table
 from xlhmm.workbook.trellis_columns import TrellisColumns
+from xlhmm.workbook.widgets import rule_sequences, say_iteration
 
 
 def shown_sheet(layout: Layout, iteration: Area) -> Sheet:

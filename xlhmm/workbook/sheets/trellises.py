@@ -3,16 +3,18 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from xlhmm.workbook import block_charts, styles
-from xlhmm.workbook.furniture import compute_table, copying, frame_table, rule_sequences
-from xlhmm.workbook.grid import Area
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.plan import Choices, Formula, Numbers, Rule, Sheet
+from xlhmm.workbook import block_charts, colours
 from xlhmm.workbook.layout import TOTAL, TRELLISES, Block, Layout, TableCells
-from xlhmm.workbook.phrases import NEARLY
-from xlhmm.workbook.plan import Choices, Formula, Numbers, Rule, Sheet
+from xlhmm.workbook.maxima import NEARLY
 from xlhmm.workbook.recurrence import Recurrence
 from xlhmm.workbook.reestimation import Reestimation
 from xlhmm.workbook.sheets.dashboard import add_dashboard
+from xlhmm.workbook.tables import compute_table, copying, frame_table
 from xlhmm.workbook.trellis_columns import TrellisColumns
+from xlhmm.workbook.widgets import rule_sequences
 
 _CHARTS_WIDTH = 120
 _FAINT = replace(styles.PARAMETER, colour=styles.MUTED)
@@ -147,10 +149,10 @@ def _count_table(sheet: Sheet, counts: Reestimation, k: int) -> None:
             table.emission,
             counts.summed_emissions,
             lesson.symbols,
-            styles.EMITTED,
+            colours.EMITTED,
             block.trellis.emitted,
         ),
-        ("transition", table.transition, counts.summed_arcs, lesson.states, styles.ARCS, block.trellis.arcs),
+        ("transition", table.transition, counts.summed_arcs, lesson.states, colours.ARCS, block.trellis.arcs),
     ]
     for row, (part, area, formula, down, quantity, columns) in enumerate(parts):
         if columns:

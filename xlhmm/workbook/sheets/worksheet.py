@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.furniture import compute_table, copying, frame_table, headed
-from xlhmm.workbook.grid import Area, Columns
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area, Columns
+from xlhmm.spreadsheet.page import headed
+from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
+from xlhmm.workbook import colours
 from xlhmm.workbook.layout import WORKSHEET, Layout, TableCells
-from xlhmm.workbook.plan import Formula, Rule, Sheet
 from xlhmm.workbook.reestimation import Reestimation
+from xlhmm.workbook.tables import compute_table, copying, frame_table
 from xlhmm.workbook.trellis_columns import letters
 
 RIGHT, WRONG = "✓", "✗"
@@ -77,14 +79,14 @@ def _trellis(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
     columns = Columns(sheet.at(top + 3, 1, sum(map(len, runs)) + len(runs) - 1))
     steps, seen, divisor = columns.take(), columns.take(), columns.take_if(layout.scaled)
     groups = [
-        ("alpha", a, "forward", columns.take(n), cells.alpha, styles.ALPHA),
-        ("beta", b, "backward", columns.take(n), cells.beta, styles.BETA),
-        ("posterior", "p", "posterior", columns.take(n), cells.posterior, styles.POSTERIOR),
+        ("alpha", a, "forward", columns.take(n), cells.alpha, colours.ALPHA),
+        ("beta", b, "backward", columns.take(n), cells.beta, colours.BETA),
+        ("posterior", "p", "posterior", columns.take(n), cells.posterior, colours.POSTERIOR),
     ]
     marks = columns.take(3 * n, gap=1)
     sheet.label(steps.above().sized(1, 2), [lesson.step_name, lesson.observation_name])
     heads = [[f"{letter}({state})" for state in lesson.states] for _, letter, *_ in groups]
-    headed(sheet, marks, [head for group in heads for head in group], "marks", styles.PRODUCT)
+    headed(sheet, marks, [head for group in heads for head in group], "marks", colours.PRODUCT)
     for (_, _, band, area, _, quantity), group in zip(groups, heads, strict=True):
         headed(sheet, area, group, band, quantity)
     if divisor:
@@ -99,7 +101,7 @@ def _trellis(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
         sheet.label(steps[rows, 0], numerals if layout.several else [t + 1 for t in run], styles.LABEL)
         copy(f"given_observations_{index}", seen[rows, 0], layout.steps.observation[source, 0], styles.CENTRED)
         if divisor and cells.divisor:
-            copy(f"given_divisor_{index}", divisor[rows, 0], cells.divisor[source, 0], styles.ALPHA.cell)
+            copy(f"given_divisor_{index}", divisor[rows, 0], cells.divisor[source, 0], colours.ALPHA.cell)
         for place, (name, _, _, area, right, quantity) in enumerate(groups):
             if len(runs) > 1 and name == ("beta", "alpha")[index]:
                 copy(f"given_{name}_{index}", area[rows, :], right[source, :], quantity.cell)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.grid import Area
-from xlhmm.workbook.styles import Style
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.styles import Style
 
 Value = str | int | float | None
 Formula = Callable[[int, int], str]

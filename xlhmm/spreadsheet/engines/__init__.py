@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from functools import partial
 
 from xlhmm.messages import InputError, unknown
-from xlhmm.verification.engines.bare import bare_xlsx
-from xlhmm.workbook.calculation import Lookup, calculate
-from xlhmm.workbook.cells import Book, Changes
+from xlhmm.spreadsheet.book import Book, Changes, Lookup
+from xlhmm.spreadsheet.engines.bare import bare_xlsx
+from xlhmm.spreadsheet.engines.by_formualizer import calculate
 
 ENGINES = ("formulas", "formualizer", "libreoffice")
 Evaluate = Callable[[Changes], Lookup]
@@ -19,11 +19,11 @@ def open_engine(name: str, book: Book) -> Iterator[Evaluate]:
     if name == "formualizer":
         yield lambda changes: calculate(bare_xlsx(book.changed(changes)))
     elif name == "formulas":
-        from xlhmm.verification.engines.by_formulas import Evaluation
+        from xlhmm.spreadsheet.engines.by_formulas import Evaluation
 
         yield partial(Evaluation, book)
     elif name == "libreoffice":
-        from xlhmm.verification.engines.by_libreoffice import libreoffice
+        from xlhmm.spreadsheet.engines.by_libreoffice import libreoffice
 
         with libreoffice(book) as evaluate:
             yield evaluate

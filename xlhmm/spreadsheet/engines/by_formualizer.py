@@ -1,12 +1,8 @@
 """Computing a saved workbook's formulas with formualizer."""
 
-from collections.abc import Callable
-
 from xlhmm.messages import InputError
-from xlhmm.workbook.cells import Failure, Result
-from xlhmm.workbook.grid import Address
-
-Lookup = Callable[[Address], Result]
+from xlhmm.spreadsheet.areas import Address
+from xlhmm.spreadsheet.book import Failure, Lookup, Result
 
 _CODES = {"Div": "#DIV/0!", "Na": "#N/A", "Name": "#NAME?", "Circ": "a circular reference"}
 

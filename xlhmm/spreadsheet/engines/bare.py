@@ -12,7 +12,7 @@ from zipfile import ZipFile
 from openpyxl.utils import get_column_letter
 from openpyxl.xml.constants import CONTYPES_NS, PKG_REL_NS, REL_NS, SHEET_MAIN_NS, WORKSHEET_TYPE, XLSX
 
-from xlhmm.workbook.cells import Book, Content, Expression, Failure, as_stored_text
+from xlhmm.spreadsheet.book import Book, Content, Expression, Failure, as_stored_text
 
 
 def _cell(row: int, column: int, content: Content) -> str:

@@ -21,13 +21,13 @@ from openpyxl.writer.excel import ExcelWriter
 
 from xlhmm import limits
 from xlhmm.messages import Advance, listed
-from xlhmm.workbook import styles
-from xlhmm.workbook.cells import as_stored_text
-from xlhmm.workbook.grid import Area, localised
-from xlhmm.workbook.phrases import ARRAY_MARK
-from xlhmm.workbook.plan import COLUMN_WIDTH, Choices, Domain, Plan, Rule, Sheet
-from xlhmm.workbook.render_charts import render_chart
-from xlhmm.workbook.styles import Style
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area, localised
+from xlhmm.spreadsheet.book import as_stored_text
+from xlhmm.spreadsheet.charts import render_chart
+from xlhmm.spreadsheet.expressions import ARRAY_MARK
+from xlhmm.spreadsheet.plan import COLUMN_WIDTH, Choices, Domain, Plan, Rule, Sheet
+from xlhmm.spreadsheet.styles import Style
 
 _TALLEST_PAGE = 1100
 """Points that are still legible when shrunk onto one landscape page."""

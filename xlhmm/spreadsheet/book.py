@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from openpyxl.worksheet.formula import ArrayFormula
 
 from xlhmm import limits
 from xlhmm.files import unpacking
-from xlhmm.workbook.grid import Address, Area
+from xlhmm.spreadsheet.areas import Address, Area
 
 
 class Expression(NamedTuple):
@@ -33,6 +33,8 @@ class Failure(NamedTuple):
 
 
 Result = Failure | str | float | bool | None
+Lookup = Callable[[Address], Result]
+"""What each cell of a computed workbook shows."""
 Content = Expression | Result
 Changes = Mapping[Address, str | float | None]
 """What is typed into cells before the workbook is computed."""

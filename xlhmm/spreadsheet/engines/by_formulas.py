@@ -17,8 +17,8 @@ from formulas.tokens.operand import Error, Range, XlError
 from formulas.tokens.operator import Operator
 from schedula import EMPTY
 
-from xlhmm.workbook.cells import Book, Changes, Content, Expression, Failure, Result
-from xlhmm.workbook.grid import Address, Area
+from xlhmm.spreadsheet.areas import Address, Area
+from xlhmm.spreadsheet.book import Book, Changes, Content, Expression, Failure, Result
 
 _Compiled = Callable[[Sequence[Any]], Any]
 _KEPT_FROM = 16

@@ -23,8 +23,8 @@ from openpyxl.drawing.text import (
     RichTextProperties,
 )
 
-from xlhmm.workbook import styles
-from xlhmm.workbook.plan import Chart, Series
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.plan import Chart, Series
 
 _POINT = 12_700
 _MARGIN = 3 * _POINT

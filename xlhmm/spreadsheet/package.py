@@ -25,10 +25,10 @@ from openpyxl.xml.constants import (
 )
 
 from xlhmm.messages import Progress, silent
-from xlhmm.workbook.calculation import Lookup, calculate
-from xlhmm.workbook.cells import Failure, Result, parse_area
-from xlhmm.workbook.plan import Plan
-from xlhmm.workbook.render import render
+from xlhmm.spreadsheet.book import Failure, Lookup, Result, parse_area
+from xlhmm.spreadsheet.engines.by_formualizer import calculate
+from xlhmm.spreadsheet.plan import Plan
+from xlhmm.spreadsheet.writing import render
 
 _PROPERTIES = "docProps/core.xml"
 _EMPTY_VALUE = re.compile(r'<c r="([A-Z]+)([0-9]+)"( s="[0-9]+")>(<f[^<]*</f>)<v(?:></v>|/>)')

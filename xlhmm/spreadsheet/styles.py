@@ -1,4 +1,4 @@
-"""Colours and cell styles. The hues are Okabe and Ito's, chosen to survive colour blindness."""
+"""Colours, number formats and cell styles."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -6,10 +6,6 @@ from typing import Literal
 INK, MUTED, RULE, WHITE = "1B2430", "5A6472", "B8C0CC", "FFFFFF"
 NAVY, LINK_BLUE, PALE = "1F3A5F", "0B57B0", "EEF1F5"
 YELLOW, AMBER = "FFF6C2", "FFC266"
-_STATE_COLOURS = (
-    *("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "5D3A9B", "8C6D31"),
-    *("999933", "882255", "44AA99", "666666"),
-)
 
 PROBABILITY = "[=0]0;[<0.0005]0.0E+00;0.000"
 TINY = "[=0]0;[<0.0001]0.00E+00;0.00000"
@@ -46,11 +42,6 @@ class Style:
 def tint(colour: str, strength: float) -> str:
     """The colour thinned with white: 0 is white, 1 the colour itself."""
     return "".join(f"{round(255 - (255 - value) * strength):02X}" for value in bytes.fromhex(colour))
-
-
-def state_colour(state: int) -> str:
-    lap, index = divmod(state, len(_STATE_COLOURS))
-    return tint(_STATE_COLOURS[index], 0.8**lap)
 
 
 PLAIN = Style()
@@ -98,11 +89,3 @@ class Quantity:
     @property
     def total(self) -> Style:
         return Style(fill=tint(self.colour, 0.35), bold=True, number=COUNT, border="top")
-
-
-ALPHA = Quantity("1B7F5C", TINY)
-BETA = Quantity("6A4C9C", TINY)
-PRODUCT = Quantity("56677A", TINY)
-POSTERIOR = Quantity("A8326E", SHARE)
-EMITTED = Quantity("8A6420", SHARE)
-ARCS = Quantity("14788C", SHARE)

@@ -9,9 +9,8 @@ from tempfile import TemporaryDirectory
 from typing import cast
 
 from xlhmm.messages import InputError
-from xlhmm.verification.engines.bare import bare_xlsx
-from xlhmm.workbook.calculation import Lookup
-from xlhmm.workbook.cells import Book, Changes, read_book
+from xlhmm.spreadsheet.book import Book, Changes, Lookup, read_book
+from xlhmm.spreadsheet.engines.bare import bare_xlsx
 
 _USUAL_PLACES = (
     "soffice",

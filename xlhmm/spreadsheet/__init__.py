@@ -1,0 +1,1 @@
+"""Describing, writing, reading and computing spreadsheets. It knows nothing of hidden Markov models."""

@@ -1,0 +1,42 @@
+"""Pieces of formulas that Excel, LibreOffice, Gnumeric, `formulas` and formualizer all read alike.
+
+They disagree on functions applied to a whole range (EXACT, LN and ISNUMBER among them), on `--`,
+on INDEX with a 0 or with one index, and on TEXT, so no formula here uses any of those.
+"""
+
+from collections.abc import Sequence
+
+from xlhmm.spreadsheet.areas import Area
+
+ARRAY_MARK = "\1"
+"""Anywhere in a draft, makes it an array formula: the only `MAX(range*range)` that Gnumeric computes."""
+
+
+def pick(area: Area, row: object, column: object = 1, spelt: str = "") -> str:
+    """INDEX, which Gnumeric refuses on a single cell."""
+    spelt = spelt or f"{area:rc}"
+    return spelt if area.size == 1 else f"INDEX({spelt},{row},{column})"
+
+
+def greatest(terms: Sequence[str]) -> str:
+    return terms[0] if len(terms) == 1 else f"MAX({','.join(terms)})"
+
+
+def literal(text: str) -> str:
+    """Any text as a string expression. Excel allows 255 UTF-16 units between two quotes."""
+    size = 120 if max(text, default="") > "\uffff" else 240
+    size //= 2 if text.count('"') > 14 else 1
+    parts = [text[start : start + size] for start in range(0, len(text), size)] or [""]
+    return "&".join('"' + part.replace('"', '""') + '"' for part in parts)
+
+
+def in_digits(number: object, digits: int = 4) -> str:
+    """A non-negative number as text, to so many significant digits, in any locale."""
+    power = f"INT(LOG10({number}))"
+    plain = f'ROUND({number},{digits - 1}-{power})&""'
+    scientific = f'FIXED({number}/10^{power},2)&"e"&{power}'
+    return f'IF({number}<1E-300,"0",IF(AND({number}>=0.0001,{number}<10000),{plain},{scientific}))'
+
+
+def in_percent(share: object) -> str:
+    return f'ROUND(100*{share},1)&"%"'

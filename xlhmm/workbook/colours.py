@@ -1,0 +1,20 @@
+"""The one colour of each quantity and each state. The states' are Okabe and Ito's, which survive colour blindness."""
+
+from xlhmm.spreadsheet.styles import SHARE, TINY, Quantity, tint
+
+ALPHA = Quantity("1B7F5C", TINY)
+BETA = Quantity("6A4C9C", TINY)
+PRODUCT = Quantity("56677A", TINY)
+POSTERIOR = Quantity("A8326E", SHARE)
+EMITTED = Quantity("8A6420", SHARE)
+ARCS = Quantity("14788C", SHARE)
+
+_STATE_COLOURS = (
+    *("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "5D3A9B", "8C6D31"),
+    *("999933", "882255", "44AA99", "666666"),
+)
+
+
+def state_colour(state: int) -> str:
+    lap, index = divmod(state, len(_STATE_COLOURS))
+    return tint(_STATE_COLOURS[index], 0.8**lap)
