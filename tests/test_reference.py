@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 import xlhmm
 from xlhmm.reading.lesson_file import parse_lesson
+from xlhmm.reference.fit import objective
 from xlhmm.reference.paths import sample_paths
-from xlhmm.reference.training import expected_counts, objective
-from xlhmm.reference.trellis import run_trellis
+from xlhmm.reference.training import expected_counts, trellis_of
 
 lessons = st.integers(0, 10**6).map(lambda seed: parse_lesson(random_document(seed, 3, 5), "random"))
 
@@ -22,7 +22,7 @@ lessons = st.integers(0, 10**6).map(lambda seed: parse_lesson(random_document(se
 @given(lessons)
 def test_forward_backward_equals_enumeration(lesson):
     table, n = lesson.table, len(lesson.states)
-    trellis = run_trellis(table, lesson.observed, lesson.spans)
+    trellis = trellis_of(lesson, table, viterbi=False)
     posterior, arcs = np.zeros((len(lesson.observed), n)), np.zeros((len(lesson.observed), n, n))
     likelihood = 0
     for span, sequence in zip(lesson.spans, lesson.sequences, strict=True):
@@ -40,7 +40,7 @@ def test_forward_backward_equals_enumeration(lesson):
 
 @given(lessons)
 def test_viterbi_takes_the_best_path_and_settles_ties_from_the_end(lesson):
-    trellis = run_trellis(lesson.table, lesson.observed, lesson.spans, viterbi=True)
+    trellis = trellis_of(lesson, lesson.table, viterbi=True)
     for span, sequence in zip(lesson.spans, lesson.sequences, strict=True):
         weights = enumerate_paths(lesson.table, sequence)
         best = [path for path, weight in weights.items() if weight >= max(weights.values()) * (1 - 1e-11)]
@@ -74,7 +74,7 @@ def test_training_equals_hmmlearn(seed):
             emission=rows(theirs.emissionprob_, [str(symbol) for symbol in range(v)]),
         )
     )
-    best = run_trellis(ours.tables[0], ours.lesson.observed, ours.lesson.spans, viterbi=True)
+    best = trellis_of(ours.lesson, ours.tables[0], viterbi=True)
     assert best.log_likelihood == pytest.approx(theirs.decode(data, lengths)[0])
     theirs.fit(data, lengths)
     assert ours.trellises[4].log_likelihood == pytest.approx(theirs.score(data, lengths))
@@ -86,7 +86,7 @@ def test_training_equals_hmmlearn(seed):
 @pytest.mark.parametrize("template", ["urns", "fruit-flies"])
 def test_the_sampler_draws_paths_as_often_as_enumeration_says(template):
     lesson, draws = xlhmm.load_lesson(template), 40_000
-    trellis = run_trellis(lesson.table, lesson.observed, lesson.spans)
+    trellis = trellis_of(lesson, lesson.table, viterbi=False)
     uniforms = np.random.default_rng(0).random((draws, len(lesson.sequences[0])))
     drawn = Counter(map(tuple, sample_paths(trellis, uniforms).tolist()))
     weights = enumerate_paths(lesson.table, lesson.sequences[0])

@@ -11,9 +11,10 @@ import numpy as np
 from xlhmm import limits
 from xlhmm.catalogue import template_files
 from xlhmm.files import PathLike, is_zip, read_bytes, text_of
+from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.diagnostics import check_possible, warn_of_miscased_symbols, warn_of_stray_labels, warn_of_twins
 from xlhmm.lesson.document import as_initial
-from xlhmm.lesson.model import ALGORITHMS, OWN, Floats, Lesson, Table
+from xlhmm.lesson.model import ALGORITHMS, OWN, Lesson, Table
 from xlhmm.lesson.sampling import draw
 from xlhmm.messages import InputError, notice, reading, unknown
 from xlhmm.reading import values

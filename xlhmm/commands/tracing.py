@@ -10,11 +10,13 @@ from functools import cached_property
 from typing import Any, Unpack
 
 from xlhmm.commands.loading import DEFAULT, LessonLike, Options, load_lesson
+from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.diagnostics import needs_scaling
-from xlhmm.lesson.model import Floats, Lesson, Table
+from xlhmm.lesson.model import Lesson, Table
+from xlhmm.reference.fit import objective, perplexity
 from xlhmm.reference.paths import likeliest_states
-from xlhmm.reference.training import iterate, objective
-from xlhmm.reference.trellis import Trellis, perplexity, run_trellis
+from xlhmm.reference.training import iterate, trellis_of
+from xlhmm.reference.trellis import Trellis
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Trace:
     """The reference's numbers: trellises 0 to n, and tables 0 to n + 1."""
 
     lesson: Lesson
-    trellises: tuple[Trellis, ...]
+    trellises: tuple[Trellis[Table], ...]
     tables: tuple[Table, ...]
 
     @cached_property
@@ -36,11 +38,11 @@ class Trace:
     def paths(self) -> dict[str, list[str]]:
         """The best path and the likeliest states, under table 0."""
         lesson = self.lesson
-        best, summed = (run_trellis(lesson.table, lesson.observed, lesson.spans, flag) for flag in (True, False))
+        best, summed = (trellis_of(lesson, lesson.table, flag) for flag in (True, False))
         found = {"viterbi_path": best.posterior.argmax(axis=1), "posterior_path": likeliest_states(summed)}
         return {name: [lesson.states[state] for state in path] for name, path in found.items()}
 
-    def _columns(self, trellis: Trellis) -> dict[str, Floats]:
+    def _columns(self, trellis: Trellis[Table]) -> dict[str, Floats]:
         alpha, beta = trellis.alpha_beta(self.scaled)
         return {"alpha": alpha, "beta": beta, "posterior": trellis.posterior}
 
@@ -62,7 +64,7 @@ class Trace:
             names |= {f"{name}_{k}": values.tolist() for name, values in self._columns(trellis).items()}
         return names | {name: [[state] for state in path] for name, path in self.paths().items()}
 
-    def _rows(self, trellis: Trellis) -> Iterator[list[float]]:
+    def _rows(self, trellis: Trellis[Table]) -> Iterator[list[float]]:
         for parts in zip(*(values.tolist() for values in self._columns(trellis).values()), strict=True):
             yield [value for part in parts for value in part]
 

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlhmm.lesson.model import MISSING, Floats, Lesson, Table
-from xlhmm.reference.lattice import MAX, SUM, Lattice, backward, forward, log
+from xlhmm.lesson.arrays import Floats, log
+from xlhmm.lesson.model import Lesson, Table
+from xlhmm.reference.emissions import estimator
+from xlhmm.reference.lattice import MAX, SUM, Lattice, backward, forward
 from xlhmm.reference.training import reestimate
 
 
@@ -107,7 +109,7 @@ def _passes(bug: Bug, table: Table, evidence: Floats, viterbi: bool) -> tuple[Fl
 
 
 def _iteration(bug: Bug, table: Table, lesson: Lesson) -> Outcome:
-    n, evidence = len(lesson.states), log(table.evidence(lesson.observed))
+    n, evidence = len(lesson.states), table.log_evidence(lesson.observed)
     alphas, betas, totals = [], [], []
     start, leaving = np.zeros(n), np.zeros(table.leaving.shape)
     transition = log(table.transition.T if bug.forward.transposed and bug.backward.transposed else table.transition)
@@ -127,9 +129,8 @@ def _iteration(bug: Bug, table: Table, lesson: Lesson) -> Outcome:
             leaving[:, :n] += np.exp(arcs - SUM.reduce(arcs.ravel()))
     alpha, beta = np.concatenate(alphas), np.concatenate(betas)
     posteriors = tuple(alpha + beta - total[:, None] for total in np.concatenate(totals, axis=1))
-    emission, seen = np.zeros(table.emission.T.shape), lesson.observed != MISSING
-    np.add.at(emission, lesson.observed[seen], np.exp(posteriors[0][seen]))
-    following = reestimate(table, Table.of(start, leaving, emission.T), lesson.smoothing, lesson.frozen)
+    emission = estimator(table).statistics(table.emission, np.exp(posteriors[0]), lesson.observed)
+    following = reestimate(table, Table.of(start, leaving, emission), lesson.smoothing, lesson.frozen)
     return Outcome(alpha, beta, (alpha + beta,) if bug.undivided else posteriors, following)
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlhmm.grading.bugs import Outcome
-from xlhmm.lesson.model import Floats, Lesson
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.model import Lesson
 from xlhmm.reference.lattice import MAX, SUM
 
 UNSCALED, LATER, OWN, ROWS = SCALINGS = (

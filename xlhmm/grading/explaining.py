@@ -8,7 +8,7 @@ import numpy as np
 
 from xlhmm.grading.answers import TRELLIS, Answer
 from xlhmm.lesson.diagnostics import needs_scaling
-from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.model import Lesson, Table
 from xlhmm.reference.training import expected_counts, iterate
 from xlhmm.reference.trellis import Trellis
 from xlhmm.workbook.layout import Layout
@@ -39,7 +39,7 @@ def _times(*factors: float) -> str:
     return " × ".join(f"{factor:.6g}" for factor in factors)
 
 
-def _in_trellis(answer: Answer, trellis: Trellis, lesson: Lesson, scaled: bool) -> str:
+def _in_trellis(answer: Answer, trellis: Trellis[Table], lesson: Lesson, scaled: bool) -> str:
     t, j, table = answer.row, answer.column, trellis.table
     alpha, beta = trellis.alpha_beta(scaled)
     evidence, (a, b) = np.exp(trellis.log_evidence), letters(lesson.viterbi)

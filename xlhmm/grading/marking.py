@@ -10,9 +10,9 @@ from xlhmm.grading.answers import TRELLIS, Answer, Answers
 from xlhmm.grading.bugs import Outcome, classic_bugs, run_with
 from xlhmm.grading.conventions import SCALINGS, Form, forms, scaled
 from xlhmm.grading.printed import roundings
-from xlhmm.lesson.model import Floats, Lesson
+from xlhmm.lesson.arrays import Floats, log
+from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError
-from xlhmm.reference.lattice import log
 from xlhmm.reference.training import iterate
 
 _ORDER = ("emission", "transition", "stop", "start", *TRELLIS)

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from xlhmm.lesson.arrays import log
 from xlhmm.lesson.model import Lesson, Table
 from xlhmm.messages import InputError, notice, quoted
 
@@ -15,7 +16,7 @@ _SCALE_BELOW = math.log(1e-200)
 def check_possible(lesson: Lesson) -> None:
     """Refuse data that no path can produce, naming the step at which the last path dies."""
     table = lesson.table
-    moves, emits = table.transition > 0, table.evidence(lesson.observed) > 0
+    moves, emits = table.transition > 0, table.log_evidence(lesson.observed) > -math.inf
     for number, span in enumerate(lesson.spans, 1):
         which = f" of sequence {number}" if len(lesson.spans) > 1 else ""
         alive = table.start > 0
@@ -81,9 +82,8 @@ def could_underflow(lesson: Lesson, table: Table, floor: float = _SCALE_BELOW) -
 
     The best path is the measure because the Decoding sheet computes it under either algorithm.
     """
-    with np.errstate(divide="ignore"):
-        start, transition, ending = np.log(table.start), np.log(table.transition), np.log(table.ending)
-        evidence = np.log(table.evidence(lesson.observed))
+    start, transition, ending = log(table.start), log(table.transition), log(table.ending)
+    evidence = table.log_evidence(lesson.observed)
     for span in lesson.spans:
         best = start + evidence[span[0]]
         for t in span[1:]:

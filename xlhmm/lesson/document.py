@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from xlhmm.lesson.model import INITIAL, OWN, STOP, Floats, Lesson, Scenario, Table
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.model import INITIAL, OWN, STOP, Lesson, Scenario, Table
 
 FORMAT = 1
 """The version of lesson files and workbooks that this release writes."""

@@ -1,17 +1,16 @@
 """The lesson and its parts. N counts states, V symbols, and T the steps of all sequences together."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.intp]
+from xlhmm.lesson.arrays import MISSING, Floats, Integers
+from xlhmm.lesson.emissions import Family
+from xlhmm.lesson.emissions.categorical import CATEGORICAL
 
-MISSING = -1
-"""The observation `?`."""
 STOP = "STOP"
 INITIAL = "initial"
 OWN = "my own"
@@ -24,13 +23,12 @@ TIE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
-    """A number for each parameter: its probability, or a count of its use."""
+class Chain:
+    """How the hidden state moves. With each step's evidence, it is all that a trellis needs."""
 
     start: Floats  # (N,)
     transition: Floats  # (N, N), [from, to]
     stop: Floats | None  # (N,), or None in a model without a stopping event
-    emission: Floats  # (N, V)
 
     @property
     def leaving(self) -> Floats:
@@ -42,19 +40,36 @@ class Table:
         """(N,): the weight of ending in each state, which is 1 without STOP."""
         return np.ones_like(self.start) if self.stop is None else self.stop
 
+
+@dataclass(frozen=True, eq=False)
+class Table(Chain):
+    """A number for each parameter: its value, or a count of its use."""
+
+    emission: Floats  # (N, P): each state's parameters, which for symbols are its V probabilities
+    family: Family = CATEGORICAL
+
     @staticmethod
-    def of(start: Floats, leaving: Floats, emission: Floats) -> "Table":
+    def of(start: Floats, leaving: Floats, emission: Floats, family: Family = CATEGORICAL) -> "Table":
         n = len(start)
-        return Table(start, leaving[:, :n], leaving[:, n] if leaving.shape[1] > n else None, emission)
+        return Table(start, leaving[:, :n], leaving[:, n] if leaving.shape[1] > n else None, emission, family)
 
     def as_shown(self) -> dict[str, Floats]:
         """Each part as the paper prints it: a column for each condition, a row for each outcome."""
-        parts = {"emission": self.emission.T, "transition": self.transition.T, "start": self.start[:, None]}
+        parts = self.family.split(self.emission) | {"transition": self.transition.T, "start": self.start[:, None]}
         return parts if self.stop is None else parts | {"stop": self.stop[None, :]}
+
+    def with_shown(self, parts: Mapping[str, Floats]) -> "Table":
+        """A table of the same kind, from parts in the shapes of `as_shown`."""
+        emission = np.vstack([parts[name] for name in self.family.split(self.emission)]).T
+        stop = None if self.stop is None else parts["stop"].ravel()
+        return Table(parts["start"].ravel(), parts["transition"].T, stop, emission, self.family)
 
     def evidence(self, observed: Integers) -> Floats:
         """(T, N): each state's probability of emitting each observation."""
-        return np.where((observed == MISSING)[:, None], 1.0, self.emission.T[observed])
+        return self.family.evidence(self.emission, observed)
+
+    def log_evidence(self, observed: Integers) -> Floats:
+        return self.family.log_evidence(self.emission, observed)
 
     def same_as(self, other: "Table") -> bool:
         """Equal to the digits that a spreadsheet program saves."""
@@ -146,6 +161,15 @@ class Lesson:
         """The known states that occur, those that name a state first."""
         used = dict.fromkeys(label for label in self.known_states if label != "?")
         return tuple(dict.fromkeys([*(state for state in self.states if state in used), *used]))
+
+    @cached_property
+    def later_steps(self) -> list[int]:
+        """The steps that an arc from a state leads into."""
+        return [t for t in range(len(self.observed)) if t not in self.firsts]
+
+    @property
+    def family(self) -> Family:
+        return self.table.family
 
     @property
     def has_stop(self) -> bool:

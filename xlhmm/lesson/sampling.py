@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlhmm.lesson.model import MISSING, Floats, Lesson
+from xlhmm.lesson.arrays import MISSING, choose
+from xlhmm.lesson.model import Lesson
 
 
 def draw(lesson: Lesson, seed: int) -> Lesson:
@@ -14,11 +15,6 @@ def draw(lesson: Lesson, seed: int) -> Lesson:
     Only `random.random` is used, whose stream for a seed Python keeps from version to version.
     """
     generator, table = random.Random(str(seed)), lesson.table
-
-    def choose(weights: Floats) -> int:
-        totals = weights.cumsum()
-        return int(np.searchsorted(totals, generator.random() * totals[-1], side="right"))
-
     sequences, known = [], []
     for former in lesson.sequences:
         # ahead[t] is each state's chance of lasting exactly to the end, so no draw stops early.
@@ -27,9 +23,9 @@ def draw(lesson: Lesson, seed: int) -> Lesson:
             chance = table.transition @ ahead[-1]
             ahead.append(np.where(chance > 0, np.maximum(chance / chance.max(), 1e-200), 0))
         sequence, entering = [], table.start
-        for symbol, chance in zip(former, reversed(ahead), strict=True):
-            state = choose(entering * chance)
-            sequence.append(MISSING if symbol == MISSING else choose(table.emission[state]))
+        for seen, chance in zip(former, reversed(ahead), strict=True):
+            state = choose(entering * chance, generator.random())
+            sequence.append(MISSING if seen == MISSING else table.family.draw(table.emission[state], generator.random))
             known.append(lesson.states[state])
             entering = table.transition[state]
         sequences.append(tuple(sequence))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from xlhmm import limits
-from xlhmm.lesson.model import MISSING
+from xlhmm.lesson.arrays import MISSING
 from xlhmm.messages import InputError, unknown
 
 GAPS = ("na", "n/a", "#n/a", "nan", "null", "none")

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from xlhmm import limits
-from xlhmm.lesson.model import STOP, TABLES, Floats, Table
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.model import STOP, TABLES, Table
 from xlhmm.messages import InputError, notice, unknown
 from xlhmm.reading.values import as_mapping, as_name, as_probability
 

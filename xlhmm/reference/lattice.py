@@ -10,15 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlhmm.lesson.model import TIE, Floats
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.model import TIE
 
 SUM: np.ufunc = np.logaddexp
 MAX: np.ufunc = np.maximum
-
-
-def log(values: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
-        return np.log(values)
 
 
 @dataclass(frozen=True)

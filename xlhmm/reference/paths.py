@@ -5,47 +5,48 @@ from itertools import product
 
 import numpy as np
 
-from xlhmm.lesson.model import Floats, Integers, Table
-from xlhmm.reference.lattice import as_good, log
+from xlhmm.lesson.arrays import Floats, Integers, log
+from xlhmm.lesson.model import Chain
+from xlhmm.reference.lattice import as_good
 from xlhmm.reference.trellis import Trellis
 
 
-def likeliest_states(trellis: Trellis) -> Integers:
+def likeliest_states(trellis: Trellis[Chain]) -> Integers:
     """(T,): the state with the greatest posterior at each step; the earlier one in a tie."""
     return np.asarray(as_good((trellis.log_alpha + trellis.log_beta).T).argmax(axis=0))
 
 
-def arrivals(mu: Trellis, t: int) -> Floats:
+def arrivals(mu: Trellis[Chain], t: int) -> Floats:
     """(N, N), [from, to]: the log score of each way into step t, before its emission."""
     return mu.log_alpha[t - 1, :, None] + log(mu.table.transition)
 
 
-def contenders(mu: Trellis, path: Integers, log_mu: Floats) -> Floats:
+def contenders(mu: Trellis[Chain], path: Integers, log_mu: Floats) -> Floats:
     """(T, N): each state's log score as the step before the rest of `path`."""
     onward = log(mu.table.transition).T[np.roll(path, -1)]
     onward[mu.lasts] = log(mu.table.ending)
     return log_mu + onward
 
 
-def step_factors(table: Table, observed: Integers, spans: Sequence[range], path: Integers) -> Floats:
+def step_factors(table: Chain, evidence: Floats, spans: Sequence[range], path: Integers) -> Floats:
     """(T,): what each step multiplies a path's probability by, STOP included."""
     firsts, lasts = [span[0] for span in spans], [span[-1] for span in spans]
     entering = table.transition[np.roll(path, 1), path]
     entering[firsts] = table.start[path[firsts]]
-    factors: Floats = entering * table.evidence(observed)[np.arange(len(path)), path]
+    factors: Floats = entering * evidence[np.arange(len(path)), path]
     factors[lasts] *= table.ending[path[lasts]]
     return factors
 
 
-def all_paths(table: Table, observed: Integers) -> tuple[Integers, Floats]:
+def all_paths(table: Chain, evidence: Floats) -> tuple[Integers, Floats]:
     """Every path (P, T) in dictionary order, and its factors (P, 2T): transition, emission, and so on."""
-    paths = np.array(list(product(range(len(table.start)), repeat=len(observed))))
+    paths = np.array(list(product(range(len(table.start)), repeat=len(evidence))))
     entering = np.column_stack([table.start[paths[:, 0]], table.transition[paths[:, :-1], paths[:, 1:]]])
-    emitting = table.evidence(observed)[np.arange(len(observed)), paths]
+    emitting = evidence[np.arange(len(evidence)), paths]
     return paths, np.stack([entering, emitting], axis=2).reshape(len(paths), -1)
 
 
-def next_state_chances(trellis: Trellis, t: int) -> Floats:
+def next_state_chances(trellis: Trellis[Chain], t: int) -> Floats:
     """(N, N), [from, to]: p(state at t | state before, all the data); 0 after a state that leads nowhere."""
     if t in trellis.firsts:
         return np.tile(trellis.posterior[t], (len(trellis.table.start), 1))
@@ -54,7 +55,7 @@ def next_state_chances(trellis: Trellis, t: int) -> Floats:
     return np.asarray(np.exp(weights - np.where(np.isfinite(totals), totals, 0)))
 
 
-def sample_paths(trellis: Trellis, uniforms: Floats) -> Integers:
+def sample_paths(trellis: Trellis[Chain], uniforms: Floats) -> Integers:
     """(S, steps): paths drawn from the posterior, by a uniform number for each of their steps."""
     paths = np.zeros(uniforms.shape, dtype=np.intp)
     for t in range(uniforms.shape[1]):

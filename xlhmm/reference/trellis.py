@@ -1,18 +1,23 @@
-"""One pass over the data: α, β, posteriors and arc posteriors."""
+"""One pass over the data: α, β, posteriors and arc posteriors, from a chain and each step's evidence."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from xlhmm.lesson.model import MISSING, Floats, Integers, Lesson, Table
-from xlhmm.reference.lattice import MAX, SUM, Lattice, backward, best_path, forward, log
+from xlhmm.lesson.arrays import Floats, Integers, log
+from xlhmm.lesson.model import Chain
+from xlhmm.reference.lattice import MAX, SUM, Lattice, backward, best_path, forward
+
+_Chain = TypeVar("_Chain", bound=Chain, covariant=True)
+_Given = TypeVar("_Given", bound=Chain)
 
 
 @dataclass(frozen=True, eq=False)
-class Trellis:
-    table: Table
+class Trellis(Generic[_Chain]):
+    table: _Chain
     spans: Sequence[range]
     log_evidence: Floats  # (T, N)
     log_alpha: Floats  # (T, N), scaled
@@ -72,9 +77,9 @@ def bigram_lattice(log_start: Floats, log_transition: Floats, log_end: Floats, l
     return Lattice(len(log_evidence), log_start + log_evidence[0], lambda t: log_transition + log_evidence[t], log_end)
 
 
-def run_trellis(table: Table, observed: Integers, spans: Sequence[range], viterbi: bool = False) -> Trellis:
+def run_trellis(table: _Given, log_evidence: Floats, spans: Sequence[range], viterbi: bool = False) -> Trellis[_Given]:
+    """Run forward and backward over each span of the (T, N) evidence, summing the paths or taking the best."""
     add = MAX if viterbi else SUM
-    log_evidence = log(table.evidence(observed))
     logs = log(table.start), log(table.transition), log(table.ending)
     alphas, betas, divisors, path = [], [], [], []
     for span in spans:
@@ -90,12 +95,3 @@ def run_trellis(table: Table, observed: Integers, spans: Sequence[range], viterb
     posterior = np.eye(len(table.start))[path] if viterbi else np.exp(log_alpha + log_beta - log_total[:, None])
     chosen = np.array(path, dtype=np.intp) if viterbi else None
     return Trellis(table, spans, log_evidence, log_alpha, log_beta, np.array(divisors), log_total, posterior, chosen)
-
-
-def events(lesson: Lesson) -> int:
-    """What perplexity is per: the symbols observed, and each STOP. At least 1."""
-    return max(1, int((lesson.observed != MISSING).sum()) + len(lesson.sequences) * lesson.has_stop)
-
-
-def perplexity(log_likelihood: float, lesson: Lesson) -> float:
-    return math.exp(min(-log_likelihood / events(lesson), 709))

@@ -7,7 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from xlhmm.lesson.model import Floats, Sentence
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.model import Sentence
 
 # Chosen by cross-validation within a training file: see benchmarks/tuning.py.
 RARE = 10

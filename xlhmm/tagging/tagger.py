@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from xlhmm import limits
-from xlhmm.lesson.model import Floats, Integers, Sentence
-from xlhmm.reference.lattice import MAX, SUM, Lattice, as_good, backward, best_path, forward, log
+from xlhmm.lesson.arrays import Floats, Integers, log
+from xlhmm.lesson.model import Sentence
+from xlhmm.reference.lattice import MAX, SUM, Lattice, as_good, backward, best_path, forward
 from xlhmm.tagging.lexicon import Lexicon
 
 NEW_TAG_WEIGHT = 8.0

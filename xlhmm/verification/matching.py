@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from xlhmm.lesson.model import Floats
+from xlhmm.lesson.arrays import Floats
 from xlhmm.spreadsheet.book import Result
 
 RELATIVE = 1e-9

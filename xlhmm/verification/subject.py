@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from xlhmm.lesson.arrays import MISSING, Floats
 from xlhmm.lesson.diagnostics import check_possible, could_underflow
-from xlhmm.lesson.model import MISSING, Floats
 from xlhmm.messages import InputError
 from xlhmm.spreadsheet.areas import Address, Area
 from xlhmm.spreadsheet.book import Changes, Lookup

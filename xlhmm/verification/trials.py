@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlhmm.lesson.arrays import MISSING, Floats, Integers
 from xlhmm.lesson.diagnostics import could_underflow
-from xlhmm.lesson.model import INITIAL, MISSING, Floats, Integers, Lesson, Table
+from xlhmm.lesson.model import INITIAL, Lesson, Table
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.book import Changes, Result
 from xlhmm.spreadsheet.plan import Choices, Domain, Value
@@ -120,5 +121,6 @@ def _random_lesson(own: Lesson, observed: Integers, random: np.random.Generator,
             break
         near = own.table.start, own.table.leaving, np.roll(own.table.emission, 1, axis=1)
         far = table.start, table.leaving, table.emission
-        lesson = _with(own, Table.of(*((1 - stray) * a + stray * b for a, b in zip(near, far, strict=True))), renamed)
+        start, leaving, emission = ((1 - stray) * a + stray * b for a, b in zip(near, far, strict=True))
+        lesson = _with(own, Table.of(start, leaving, emission), renamed)
     return lesson

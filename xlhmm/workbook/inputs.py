@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import table_from
-from xlhmm.lesson.model import INITIAL, Floats, Lesson, Sentence, Table
+from xlhmm.lesson.model import INITIAL, Lesson, Sentence, Table
 from xlhmm.messages import InputError, notice
 from xlhmm.reading import values
 from xlhmm.reading.symbols import Alphabet, as_word

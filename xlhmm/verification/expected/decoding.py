@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from xlhmm.lesson.model import Integers
+from xlhmm.lesson.arrays import Integers
 from xlhmm.reference.lattice import as_good
 from xlhmm.reference.paths import arrivals, contenders, likeliest_states, step_factors
 from xlhmm.verification.expected.trellises import dust, forward
@@ -38,7 +38,7 @@ def decoding(world: World) -> Expected:
         "differ": np.where(differ, "differ", ""),
     }
     for key, path in readings.items():
-        factors = step_factors(mu.trellis.table, lesson.observed, lesson.spans, path)
+        factors = step_factors(mu.trellis.table, mu.trellis.table.evidence(lesson.observed), lesson.spans, path)
         logs = [math.log(factor) if factor else "−∞" for factor in factors]
         total = math.fsum(np.log(factors)) if factors.all() else None
         right |= {

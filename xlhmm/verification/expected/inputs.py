@@ -6,8 +6,7 @@ import numpy as np
 
 from xlhmm.lesson.counting import count_corpus
 from xlhmm.lesson.model import INITIAL
-from xlhmm.reference.training import baseline_perplexity
-from xlhmm.reference.trellis import events
+from xlhmm.reference.fit import baseline_perplexity, events
 from xlhmm.verification.expected.world import World, table_keys
 from xlhmm.verification.matching import LOGARITHM, About, Expected, Says, Within
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from xlhmm.lesson.model import Floats, Table
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.model import Table
 from xlhmm.lesson.questions import BASELINE, PARAMETERS, Mention, asked, pieces
-from xlhmm.reference.training import baseline_perplexity
-from xlhmm.reference.trellis import perplexity
+from xlhmm.reference.fit import baseline_perplexity, perplexity
 from xlhmm.verification.expected.world import World, table_keys
 from xlhmm.verification.matching import About, Expected, Says, Within
 from xlhmm.workbook.sheets.learning import courses, heat_steps

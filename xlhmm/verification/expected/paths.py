@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from xlhmm.lesson.arrays import log
 from xlhmm.reference import paths as reference
-from xlhmm.reference.lattice import as_good, log
+from xlhmm.reference.lattice import as_good
 from xlhmm.verification.expected.world import World
 from xlhmm.verification.matching import NOTHING, Expected, Within
 from xlhmm.workbook.sheets.all_paths import steps_listed
@@ -13,7 +14,7 @@ from xlhmm.workbook.sheets.samples import MODULUS, MULTIPLIER, PATHS, steps_samp
 def all_paths(world: World) -> Expected:
     lesson, table, n = world.lesson, world.shown.trellis.table, world.layout.n
     steps = steps_listed(world.layout)
-    paths, factors = reference.all_paths(table, lesson.observed[:steps])
+    paths, factors = reference.all_paths(table, table.evidence(lesson.observed[:steps]))
     products = factors.prod(axis=1)
     stops = lesson.has_stop and steps == len(lesson.sequences[0])
     whole = products * table.ending[paths[:, -1]] if stops else products

@@ -2,9 +2,8 @@
 
 import numpy as np
 
+from xlhmm.reference.fit import objective, perplexity
 from xlhmm.reference.paths import contenders
-from xlhmm.reference.training import objective
-from xlhmm.reference.trellis import perplexity
 from xlhmm.verification.expected.world import Pass, Round, World, table_keys
 from xlhmm.verification.matching import LOGARITHM, NOTHING, About, Expected, Says, Within
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xlhmm.lesson.model import Floats
+from xlhmm.lesson.arrays import Floats
 from xlhmm.spreadsheet.book import Result
 from xlhmm.verification.expected.trellises import dust
 from xlhmm.verification.expected.world import World, table_keys

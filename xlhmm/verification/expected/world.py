@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from xlhmm.lesson.model import MISSING, Floats, Integers, Lesson, Table
-from xlhmm.reference.training import expected_counts, reestimate
-from xlhmm.reference.trellis import Trellis, run_trellis
+from xlhmm.lesson.arrays import MISSING, Floats, Integers
+from xlhmm.lesson.model import Lesson, Table
+from xlhmm.reference.training import expected_counts, reestimate, trellis_of
+from xlhmm.reference.trellis import Trellis
 from xlhmm.spreadsheet.book import Result
 from xlhmm.verification.matching import NOTHING, RELATIVE, Expected, Within
 from xlhmm.workbook.layout import Layout
@@ -19,7 +20,7 @@ from xlhmm.workbook.layout import Layout
 class Pass:
     """A trellis with its numbers as the sheet holds them, scaled or not."""
 
-    trellis: Trellis
+    trellis: Trellis[Table]
     alpha: Floats
     beta: Floats
     product: Floats
@@ -29,7 +30,7 @@ class Pass:
     """Posteriors under this are lost when a spreadsheet flushes their αβ to 0."""
 
     @staticmethod
-    def of(trellis: Trellis, scaled: bool) -> "Pass":
+    def of(trellis: Trellis[Table], scaled: bool) -> "Pass":
         log_alpha, log_beta = trellis.logs(scaled)
         alpha, beta = trellis.alpha_beta(scaled)
         product = np.exp(log_alpha + log_beta)
@@ -81,7 +82,7 @@ class World:
         return np.array(self.lesson.states, dtype=object)[states]
 
     def run(self, table: Table, viterbi: bool) -> Pass:
-        return Pass.of(run_trellis(table, self.lesson.observed, self.lesson.spans, viterbi), self.layout.scaled)
+        return Pass.of(trellis_of(self.lesson, table, viterbi), self.layout.scaled)
 
     @cached_property
     def rounds(self) -> list[Round]:

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from xlhmm.lesson.model import INITIAL, OWN, Floats
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.model import INITIAL, OWN
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.page import new_sheet

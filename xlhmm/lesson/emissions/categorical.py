@@ -1,0 +1,34 @@
+"""Emissions of symbols: each state has a probability for each of V symbols."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlhmm.lesson.arrays import MISSING, Floats, Integers, choose, log
+
+
+@dataclass(frozen=True)
+class Categorical:
+    name: str = "categorical"
+
+    def tables(self, symbols: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
+        return {"emission": symbols}
+
+    def spare_rows(self, has_missing: bool) -> tuple[str, ...]:
+        return ("?",) * has_missing
+
+    def split(self, parameters: Floats) -> dict[str, Floats]:
+        return {"emission": parameters.T}
+
+    def evidence(self, parameters: Floats, observed: Integers) -> Floats:
+        return np.where((observed == MISSING)[:, None], 1.0, parameters.T[observed])
+
+    def log_evidence(self, parameters: Floats, observed: Integers) -> Floats:
+        return log(self.evidence(parameters, observed))
+
+    def draw(self, parameters: Floats, uniform: Callable[[], float]) -> int:
+        return choose(parameters, uniform())
+
+
+CATEGORICAL = Categorical()

@@ -1,0 +1,46 @@
+"""A table as one grid, as the paper's Figure 2 prints it: a column for each state, then one for START.
+
+Workbooks of every format hold their tables so, and the code that writes them and the code that reads them
+both take the shape from here.
+"""
+
+from dataclasses import dataclass
+
+from xlhmm.lesson.model import STOP, Lesson
+
+
+@dataclass(frozen=True)
+class Part:
+    """One of the parts that `Table.as_shown` gives, and where it lies in the grid."""
+
+    top: int
+    left: int
+    outcomes: tuple[str, ...]
+    conditions: tuple[str, ...]
+
+    @property
+    def place(self) -> tuple[slice, slice]:
+        """Its rows and columns, to index an array or an area with."""
+        return slice(self.top, self.top + len(self.outcomes)), slice(self.left, self.left + len(self.conditions))
+
+
+def emission_rows(lesson: Lesson) -> list[str]:
+    """The labels of the rows above the transitions."""
+    tables = lesson.family.tables(lesson.symbols).values()
+    return [*(label for labels in tables for label in labels), *lesson.family.spare_rows(lesson.has_missing)]
+
+
+def grid_rows(lesson: Lesson) -> list[str]:
+    return [*emission_rows(lesson), *lesson.states, *[STOP] * lesson.has_stop]
+
+
+def grid_parts(lesson: Lesson) -> dict[str, Part]:
+    parts, top, states = {}, 0, lesson.states
+    for name, labels in lesson.family.tables(lesson.symbols).items():
+        parts[name] = Part(top, 0, labels, states)
+        top += len(labels)
+    top = len(emission_rows(lesson))
+    parts["transition"] = Part(top, 0, states, states)
+    if lesson.has_stop:
+        parts["stop"] = Part(top + len(states), 0, (STOP,), states)
+    return parts | {"start": Part(top, len(states), states, ("START",))}

@@ -1,0 +1,42 @@
+"""How well a table fits the data: perplexity, and the objective that reestimation raises."""
+
+import math
+
+import numpy as np
+
+from xlhmm.lesson.arrays import MISSING, log
+from xlhmm.lesson.model import Lesson, Table
+from xlhmm.reference.emissions import estimator
+from xlhmm.reference.frequencies import best_log_likelihood
+from xlhmm.reference.trellis import Trellis
+
+
+def events(lesson: Lesson) -> int:
+    """The number that perplexity is per: the observations that are not missing, and each STOP. At least 1."""
+    return max(1, int((lesson.observed != MISSING).sum()) + len(lesson.sequences) * lesson.has_stop)
+
+
+def perplexity(log_likelihood: float, lesson: Lesson) -> float:
+    return math.exp(min(-log_likelihood / events(lesson), 709))
+
+
+def objective(trellis: Trellis[Table], lesson: Lesson) -> float:
+    """What smoothed reestimation never lowers: the log-likelihood plus the log of the prior."""
+    if not lesson.smoothing:
+        return trellis.log_likelihood
+    table = trellis.table
+    priors = {
+        "start": float(log(table.start).sum()),
+        "transition": float(log(table.leaving).sum()),
+        "emission": estimator(table).log_prior(table.emission),
+    }
+    learnt = sum(prior for name, prior in priors.items() if name not in lesson.frozen)
+    return trellis.log_likelihood + lesson.smoothing * learnt
+
+
+def baseline_perplexity(lesson: Lesson) -> float:
+    """The perplexity of the best model with no structure in time, which is the best with one state."""
+    likelihood, stops = estimator(lesson.table).one_state_log_likelihood(lesson.observed), len(lesson.sequences)
+    if lesson.has_stop:
+        likelihood += best_log_likelihood(np.array([len(lesson.observed) - stops, stops]))
+    return perplexity(likelihood, lesson)
