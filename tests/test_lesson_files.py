@@ -7,7 +7,8 @@ from helpers import WEATHER, Evaluated, edited, lesson_of, write_lesson
 import xlhmm
 from xlhmm import limits
 from xlhmm.catalogue import template_files
-from xlhmm.workbook.assembly import BARE, fit_to_limits
+from xlhmm.lesson.design import BARE
+from xlhmm.workbook.assembly import fit_to_limits
 
 
 def emitting(**row):
@@ -44,7 +45,7 @@ def emitting(**row):
         ({"scenarios": {"x": {"emissions": {}}}}, "did you mean 'emission'"),
         ({"questions": [{"ask": "?", "answer": "{posterior_0[9, C]}"}]}, "question 1: step '9' is not from 1 to 2"),
         ({"questions": [{"ask": "?", "answer": "{alfa_0[1, C]}"}]}, "did you mean 'alpha'"),
-        ({"format": 2}, "upgrade xlhmm"),
+        ({"format": 3}, "upgrade xlhmm"),
     ],
 )
 def test_a_mistake_is_named(document, words, tmp_path):

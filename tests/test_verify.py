@@ -9,10 +9,10 @@ import pytest
 from helpers import ENGINES, edited, needs_libreoffice, run
 
 import xlhmm
+from xlhmm.reading.saved_workbook import open_workbook
 from xlhmm.spreadsheet.engines.by_libreoffice import convert
-from xlhmm.verification.subject import Subject
+from xlhmm.verification.mapped_workbook import MappedWorkbook
 from xlhmm.verification.trials import random_inputs
-from xlhmm.workbook.inputs import Inputs
 
 
 def swap(old, new):
@@ -37,7 +37,7 @@ FAULTS = {
     "an emptied cell": ("AD40", None, 0),
     "an error": ("J60", "=1/0", 0),
     "a broken link to the scenario": ("C14", "=Scenarios!D15", 1),
-    "a test behind the status": ("Checks!C22", swap('"blank"', '"ok"'), 0),
+    "a test behind the status": ("Checks!C24", swap('"blank"', '"ok"'), 0),
     "a cell that refers to itself": ("G29", "=G29*E29", 0),
     "a backpointer": ("Decoding!J20", '="C"', None),
     "a sample": ("Samples!P7", '="H"', None),
@@ -85,9 +85,9 @@ def test_a_circular_reference_is_a_fault(built, engine, tmp_path):
 
 
 def test_the_first_random_set_changes_every_probability_and_observation(built):
-    subject = Subject(Inputs.of(built().read_bytes()))
-    own = subject.world({})
-    other = subject.world(random_inputs(subject, own, 1)).lesson
+    workbook = MappedWorkbook.of(open_workbook(built().read_bytes()))
+    own = workbook.case({})
+    other = workbook.case(random_inputs(workbook, own, 1)).lesson
     assert (other.observed != own.lesson.observed).all()
     for part, values in other.table.as_shown().items():
         assert not np.isclose(values, own.lesson.table.as_shown()[part]).any()
@@ -164,3 +164,23 @@ def test_files_that_are_not_ours(built, tmp_path):
     ]:
         with pytest.raises(xlhmm.InputError, match=f"{name}.xlsx: .*{words}"):
             xlhmm.verify(tmp_path / f"{name}.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("template", "options", "cell", "change"),
+    [
+        ("fruit-flies", {}, "AB34", "=0"),
+        ("icecream-tagged", {"algorithm": "viterbi"}, "AH46", swap("$AD46", "$AD47")),
+        ("icecream-tagged", {"algorithm": "viterbi"}, "Counts!G23", "=F23"),
+        ("icecream", {}, "Decoding!P13", swap("1-1E-9", "1+1E-9")),
+        ("fruit-flies", {}, "Scenarios!F15", swap("$58", "$57")),
+    ],
+)
+def test_damage_that_few_inputs_reveal_fails_the_run(built, template, options, cell, change, tmp_path):
+    path = edited(built(template, iterations=1, **options), tmp_path / "bad.xlsx", {cell: change})
+    assert xlhmm.verify(path, engine="formualizer").first.cell == cell.rpartition("!")[2]
+
+
+def test_the_edit_that_an_engine_cannot_read_is_the_one_blamed(built, tmp_path):
+    path = edited(built(iterations=0), tmp_path / "bad.xlsx", {"G28": "=E28*C28", "G40": "=C40*(", "G50": "=E50*C50"})
+    assert xlhmm.verify(path, engine="formualizer").first.cell == "G40"

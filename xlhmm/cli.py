@@ -106,8 +106,9 @@ def trace(lesson: str, as_json: bool, as_csv: bool, **options: Any) -> None:
 @click.argument("workbook")
 @click.option(
     "--engine",
-    type=click.Choice(["formulas", "formualizer", "libreoffice"]),
+    type=click.Choice(["formulas", "formualizer", "libreoffice", "saved"]),
     default="formulas",
+    help="`saved` compares the values that a spreadsheet program last saved.",
     show_default=True,
 )
 @click.option(

@@ -94,9 +94,9 @@ def _read(path: Path) -> Lesson:
 
 
 def _from_workbook(content: bytes, name: str) -> Lesson:
-    from xlhmm.workbook.inputs import Inputs  # openpyxl is slow to import, and TOML does not need it
+    from xlhmm.reading.saved_workbook import open_workbook  # openpyxl is slow to import, and TOML does not need it
 
-    inputs = Inputs.of(content)
+    inputs = open_workbook(content)
     lesson = inputs.lesson()
     inputs.check_chosen_table()
     table = _normalised(lesson.table, lesson, lambda part: f"{part}_0 ({inputs.book.names[f'{part}_0'].spelt()})")
@@ -133,15 +133,14 @@ def _with_settings(lesson: Lesson, options: Options) -> Lesson:
 
 
 def _observed_in_our_workbook(path: Path, lesson: Lesson) -> tuple[tuple[int, ...], ...]:
-    """Empty for any other file."""
+    """The observations in a workbook that `build` wrote, or nothing for any other file."""
     with reading(path):
         if not (path.is_file() and zipfile.is_zipfile(path)):
             return ()
-        from xlhmm.workbook.inputs import Inputs
-        from xlhmm.workbook.source import is_ours
+        from xlhmm.reading.saved_workbook import open_if_ours
 
-        content = read_bytes(path, limits.WORKBOOK_BYTES)
-        return Inputs.of(content).sequences(lesson.symbols) if is_ours(content) else ()
+        inputs = open_if_ours(read_bytes(path, limits.WORKBOOK_BYTES))
+        return inputs.sequences(lesson.symbols) if inputs else ()
 
 
 def _with_data(lesson: Lesson, path: Path, options: Options) -> Lesson:

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from xlhmm.files import write_atomically
 from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.status import complaint
 from xlhmm.messages import InputError, Progress, notice, reading
 from xlhmm.spreadsheet.package import is_sealed, package
 from xlhmm.workbook.assembly import fit_to_limits
-from xlhmm.workbook.source import source_sheet
 
 
 def check_writable(path: Path, force: bool) -> None:
@@ -31,11 +31,9 @@ def check_writable(path: Path, force: bool) -> None:
 def save_lesson(lesson: Lesson, path: Path, force: bool, exercise: bool, progress: Progress) -> None:
     check_writable(path, force)
     with reading(lesson.name):
-        design, plan = fit_to_limits(lesson, exercise)
-        plan.sheets.append(source_sheet(design))
+        _, plan = fit_to_limits(lesson, exercise)
         built = package(plan, progress)
-    status = str(built.values(plan.names["status"].address))
-    if not status.startswith("OK"):
+    if status := complaint(built.values(plan.names["status"].address)):
         notice(f"the workbook's status says: {status}")
     check_writable(path, force)  # a large build leaves time to save over it
     write_atomically(path, built.content)

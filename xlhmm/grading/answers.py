@@ -19,7 +19,7 @@ from xlhmm.grading.printed import Printed, read_number
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError, counted, listed, quoted
 from xlhmm.reading.rows import sheets_of
-from xlhmm.workbook.layout import WORKSHEET
+from xlhmm.workbook.sheets.worksheet import WORKSHEET
 
 TRELLIS = ("alpha", "beta", "posterior")
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "spaces", " ": "spaces"}

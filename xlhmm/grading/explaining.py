@@ -31,7 +31,7 @@ def explain(answer: Answer, lesson: Lesson) -> tuple[str, str]:
         trellis, _ = next(islice(iterate(lesson), k, None))
         arithmetic = _in_trellis(answer, trellis, lesson, scaled)
     else:
-        area, arithmetic = layout.table(k).parts[answer.quantity], _in_table(answer, lesson)
+        area, arithmetic = layout.tables[k].parts[answer.quantity], _in_table(answer, lesson)
     return area[answer.row, answer.column].spelt(), arithmetic
 
 

@@ -33,6 +33,14 @@ def check_possible(lesson: Lesson) -> None:
             )
 
 
+def is_possible(lesson: Lesson) -> bool:
+    try:
+        check_possible(lesson)
+    except InputError:
+        return False
+    return True
+
+
 def warn_of_twins(lesson: Lesson) -> None:
     """Two states that can be swapped without changing the table get the same counts for ever."""
     table = lesson.table

@@ -9,7 +9,7 @@ import numpy as np
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.model import INITIAL, OWN, STOP, Lesson, Scenario, Table
 
-FORMAT = 1
+FORMAT = 2
 """The version of lesson files and workbooks that this release writes."""
 
 

@@ -183,6 +183,10 @@ class Lesson:
     def viterbi(self) -> bool:
         return self.algorithm == VITERBI
 
+    def is_frozen(self, part: str) -> bool:
+        """Whether a part of `Table.as_shown` is carried forward unchanged."""
+        return {"start": "start", "transition": "transition", "stop": "transition"}.get(part, "emission") in self.frozen
+
     def as_cell(self, word: str) -> str | int:
         """An observation as a cell holds it."""
         return int(word) if self.numeric and word != "?" else word

@@ -1,6 +1,6 @@
 """Rectangles of cells, and how a formula spells them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 
 from openpyxl.utils import get_column_letter
@@ -44,6 +44,12 @@ class Area:
         across, columns = _part(index[1], self.columns)
         return Area(self.sheet, self.top + down, self.left + across, rows, columns)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Area) and (self.address, self.shape) == (other.address, other.shape)
+
+    def __hash__(self) -> int:
+        return hash((self.address, self.shape))
+
     def __format__(self, fixed: str) -> str:
         return SHEET_MARK + _prefix(self.sheet) + self.spelt(fixed)
 
@@ -75,6 +81,10 @@ class Area:
         return self.left + self.columns - 1
 
     @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.columns
+
+    @property
     def size(self) -> int:
         return self.rows * self.columns
 
@@ -82,6 +92,16 @@ class Area:
     def address(self) -> Address:
         """Of the top left cell."""
         return self.sheet, self.top, self.left
+
+    def among(self, cells: Collection[Address]) -> Iterator[Address]:
+        """Those of the cells that lie within it, found from whichever of the two is the smaller."""
+        if self.size <= len(cells):
+            return (cell for cell in self if cell in cells)
+        rows, columns = range(self.top, self.bottom + 1), range(self.left, self.right + 1)
+        return (cell for cell in cells if cell[0] == self.sheet and cell[1] in rows and cell[2] in columns)
+
+    def on(self, sheet: str) -> "Area":
+        return Area(sheet, self.top, self.left, self.rows, self.columns)
 
     def moved(self, down: int = 0, across: int = 0) -> "Area":
         return Area(self.sheet, self.top + down, self.left + across, self.rows, self.columns)
@@ -103,6 +123,11 @@ class Area:
 
     def through(self, other: "Area") -> "Area":
         return self.sized(other.bottom - self.top + 1, other.right - self.left + 1)
+
+
+def place_of(address: Address) -> str:
+    """A cell as a message names it."""
+    return Area(*address).qualified("")
 
 
 class Columns:

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from openpyxl import load_workbook
@@ -60,9 +60,14 @@ def _area(match: re.Match[str], sheet: str) -> Area:
 
 
 def parse_area(reference: str) -> Area | None:
-    """Of a reference that names its sheet."""
+    """Read a reference that names its sheet. None for any other text."""
     match = _TOKEN.fullmatch(reference)
     return _area(match, "") if match and match["sheet"] else None
+
+
+def respelt(formula: str, sheet: str, spell: Callable[[Area], str]) -> str:
+    """The formula, which stands on `sheet`, with each reference written as `spell` has it."""
+    return _TOKEN.sub(lambda match: spell(_area(match, sheet)) if match["top"] else match[0], formula)
 
 
 @dataclass
@@ -71,6 +76,8 @@ class Book:
     sheets: dict[str, dict[tuple[int, int], Content]]
     names: dict[str, Area]
     """In lower case, since spreadsheet programs ignore a name's case."""
+    broken_names: frozenset[str] = frozenset()
+    """Those whose cells have been deleted."""
 
     def at(self, address: Address) -> Content:
         return self.sheets.get(address[0], {}).get(address[1:])
@@ -79,7 +86,29 @@ class Book:
         sheets = {name: dict(cells) for name, cells in self.sheets.items()}
         for (sheet, row, column), content in changes.items():
             sheets[sheet][row, column] = content
-        return Book(self.content, sheets, self.names)
+        return replace(self, sheets=sheets)
+
+    def with_broken_names_spelt(self) -> dict[str, dict[tuple[int, int], Content]]:
+        """The sheets, with #REF! in place of each broken name, which not every engine would do itself."""
+
+        def spelt(content: Content) -> Content:
+            if not isinstance(content, Expression) or not any(
+                name in content.text.lower() for name in self.broken_names
+            ):
+                return content
+            return content._replace(text=_TOKEN.sub(self._unless_broken, content.text))
+
+        if not self.broken_names:
+            return self.sheets
+        return {name: {place: spelt(each) for place, each in cells.items()} for name, cells in self.sheets.items()}
+
+    def _unless_broken(self, token: re.Match[str]) -> str:
+        return "#REF!" if (token["name"] or "").lower() in self.broken_names else token[0]
+
+    def precedents(self, address: Address) -> list[Area]:
+        """The areas that a cell's formula refers to."""
+        content = self.at(address)
+        return self.shape(content.text, address[0])[1] if isinstance(content, Expression) else []
 
     def shape(self, formula: str, sheet: str) -> tuple[str, list[Area]]:
         """The formula with A1, A2 and so on for its references and names; and what those stand for."""
@@ -88,7 +117,7 @@ class Book:
         def placeholder(match: re.Match[str]) -> str:
             area = _area(match, sheet) if match["top"] else self.names.get((match["name"] or "").lower())
             if area is None:
-                return match[0]
+                return self._unless_broken(match)
             areas.append(area)
             return f"A{len(areas)}"
 
@@ -96,11 +125,16 @@ class Book:
 
 
 def read_book(content: bytes, stored: bool = False) -> Book:
-    """With `stored`, a formula's cell holds its stored value instead."""
+    """Read every cell and name. With `stored`, a formula's cell holds its stored value instead."""
     with unpacking(content, limits.WORKBOOK_UNPACKED_BYTES):
         workbook: Any = load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
         areas = {name.lower(): parse_area(found.attr_text or "") for name, found in workbook.defined_names.items()}
-        names = {name: area for name, area in areas.items() if area}
+        names = {name: area for name, area in areas.items() if area and area.sheet in workbook.sheetnames}
+        broken = frozenset(
+            name.lower()
+            for name, found in workbook.defined_names.items()
+            if "#REF!" in (found.attr_text or "") or (areas[name.lower()] and name.lower() not in names)
+        )
         sheets = {}
         for sheet in workbook.worksheets:
             # The public iterator pads every row to the widest, which one stray cell makes enormous.
@@ -112,7 +146,7 @@ def read_book(content: bytes, stored: bool = False) -> Book:
                     for cell in row
                     if cell["value"] is not None
                 }
-        return Book(content, sheets, names)
+        return Book(content, sheets, names, broken)
 
 
 def as_stored_text(text: str) -> str:

@@ -4,7 +4,7 @@ They disagree on functions applied to a whole range (EXACT, LN and ISNUMBER amon
 on INDEX with a 0 or with one index, and on TEXT, so no formula here uses any of those.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from xlhmm.spreadsheet.areas import Area
 
@@ -20,6 +20,11 @@ def pick(area: Area, row: object, column: object = 1, spelt: str = "") -> str:
 
 def greatest(terms: Sequence[str]) -> str:
     return terms[0] if len(terms) == 1 else f"MAX({','.join(terms)})"
+
+
+def column_sums(area: Area) -> Callable[[int, int], str]:
+    """The formula of a row of totals."""
+    return lambda _, column: f"SUM({area[:, column]})"
 
 
 def literal(text: str) -> str:

@@ -27,7 +27,7 @@ from openpyxl.xml.constants import (
 from xlhmm.messages import Progress, silent
 from xlhmm.spreadsheet.book import Failure, Lookup, Result, parse_area
 from xlhmm.spreadsheet.engines.by_formualizer import calculate
-from xlhmm.spreadsheet.plan import Plan
+from xlhmm.spreadsheet.plan import Plan, Sheet
 from xlhmm.spreadsheet.writing import render
 
 _PROPERTIES = "docProps/core.xml"
@@ -46,7 +46,7 @@ class Package:
 def package(plan: Plan, progress: Progress = silent) -> Package:
     formulas = plan.formulas
     with progress("Building", 3 * formulas) as advance:
-        draft = render(plan, advance)
+        draft, plan = render(plan, advance)
         advance(formulas)
         values = calculate(draft)
         with ZipFile(io.BytesIO(draft)) as archive:
@@ -56,7 +56,7 @@ def package(plan: Plan, progress: Progress = silent) -> Package:
         strings: dict[str, int] = {}
         for number, sheet in enumerate(plan.sheets, 1):
             name = f"xl/worksheets/sheet{number}.xml"
-            parts[name] = _store_values(_share(parts[name].decode(), strings), sheet.name, values).encode()
+            parts[name] = _store_values(_share(parts[name].decode(), strings), sheet, values).encode()
             if sheet.charts:
                 name = f"xl/drawings/drawing{next(drawings)}.xml"
                 parts[name] = _describe(parts[name].decode(), [chart.alternative for chart in sheet.charts]).encode()
@@ -85,10 +85,11 @@ def _stored(value: Result) -> tuple[str, str]:
     return ' t="e"', "#NUM!"
 
 
-def _store_values(xml: str, sheet: str, values: Lookup) -> str:
+def _store_values(xml: str, sheet: Sheet, values: Lookup) -> str:
     def filled(match: re.Match[str]) -> str:
         column, row, style, formula = match.groups()
-        kind, text = _stored(values((sheet, int(row), column_index_from_string(column))))
+        address = sheet.name, int(row), column_index_from_string(column)
+        kind, text = _stored(sheet.stored[address] if address in sheet.stored else values(address))
         return f'<c r="{column}{row}"{style}{kind}>{formula}<v>{text}</v>'
 
     return _EMPTY_VALUE.sub(filled, xml)

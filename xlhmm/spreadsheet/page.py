@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
-from xlhmm.spreadsheet.plan import Domain, Sheet, Value, text_width
+from xlhmm.spreadsheet.plan import Sheet, Value, anchor_of, text_width
+from xlhmm.spreadsheet.regions import Domain
 from xlhmm.spreadsheet.styles import Quantity, Style
 
 _MENU_WIDTH = 10.5
@@ -31,7 +32,7 @@ def add_menu(sheet: Sheet, names: Sequence[str], columns: int = 1) -> None:
         if name == sheet.name:
             sheet.write(cell, name, _HERE)
         else:
-            sheet.link(cell, name, Area(name, 1, 1), styles.LINK.filled(styles.PALE))
+            sheet.link(cell, name, anchor_of(name), styles.LINK.filled(styles.PALE))
 
 
 def ask(sheet: Sheet, area: Area, label: str, name: str, value: Value, domain: Domain) -> None:

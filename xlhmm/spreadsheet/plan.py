@@ -3,10 +3,11 @@
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from xlhmm.spreadsheet import styles
-from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.areas import Address, Area
+from xlhmm.spreadsheet.regions import Choices, Control, Domain, Region
 from xlhmm.spreadsheet.styles import Style
 
 Value = str | int | float | None
@@ -17,25 +18,12 @@ SCREEN_WIDTH = 230
 """Of the grid on a 1920-pixel screen at 100%, in the unit of column widths."""
 
 
-@dataclass(frozen=True)
-class Region:
-    """Computed cells that hold one quantity."""
+@dataclass(frozen=True, kw_only=True)
+class Formulas(Region):
+    """A region with what it takes to write it."""
 
-    key: str
-    """What verification knows the quantity as."""
-    area: Area
     formula: Formula
     style: Style
-    meaning: str
-    """In words, with `{r}` and `{c}` for the cell's row and column."""
-    rows: Sequence[int]
-    down: Sequence[str] = ()
-    across: Sequence[str] = ()
-
-    def describe(self, row: int, column: int) -> str:
-        return self.meaning.format(
-            r=self.down[row] if self.down else row + 1, c=self.across[column] if self.across else column + 1
-        )
 
 
 @dataclass(frozen=True)
@@ -43,34 +31,6 @@ class Constants:
     area: Area
     value: Callable[[int, int], Value]
     style: Style
-
-
-@dataclass(frozen=True)
-class Numbers:
-    low: float
-    high: float
-    whole: bool = False
-
-
-@dataclass(frozen=True)
-class Choices:
-    options: tuple[str, ...]
-    source: str = ""
-    """The defined name that lists them; without one they are listed in the drop-down itself."""
-    any_case: bool = False
-
-
-Domain = Numbers | Choices | None
-YES_NO = Choices(("yes", "no"), any_case=True)
-
-
-@dataclass(frozen=True)
-class Control:
-    """Input cells that steer a sheet but are no part of the lesson. No domain means any value."""
-
-    name: str
-    area: Area
-    domain: Domain
 
 
 @dataclass(frozen=True)
@@ -127,6 +87,11 @@ def text_width(text: object) -> float:
     return width
 
 
+def anchor_of(sheet: str) -> str:
+    """The defined name of a sheet's A1, for the Name Box and for links that outlast renaming it."""
+    return "go_" + sheet.lower().replace(" ", "_")
+
+
 @dataclass
 class Sheet:
     name: str
@@ -136,24 +101,30 @@ class Sheet:
     pages: list[Area] = field(default_factory=list)
     """Side by side, each printed a page wide."""
     constants: list[Constants] = field(default_factory=list)
-    regions: list[Region] = field(default_factory=list)
+    regions: list[Formulas] = field(default_factory=list)
     controls: list[Control] = field(default_factory=list)
     names: dict[str, Area] = field(default_factory=dict)
+    followed: list[Area] = field(default_factory=list)
+    """Constants without a name that formulas refer to, which the map must follow too."""
+    facts: dict[str, Any] = field(default_factory=dict)
+    """Choices that the sheet made and that its right values depend on, as JSON values for the map."""
+    stored: dict[Address, float] = field(default_factory=dict)
+    """Values to store in place of those that the formulas give."""
     domains: list[tuple[Area, Domain]] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
     heat: list[tuple[Area, str, float | None]] = field(default_factory=list)
     """Colour scales: from white at 0 to a colour at a value, or at the greatest."""
     charts: list[Chart] = field(default_factory=list)
     notes: list[tuple[Area, str]] = field(default_factory=list)
-    links: list[tuple[Area, Area]] = field(default_factory=list)
+    links: list[tuple[Area, Area | str]] = field(default_factory=list)
+    """Each leads to some cells, or to a defined name."""
     merges: list[Area] = field(default_factory=list)
     widths: dict[int, float] = field(default_factory=dict)
     heights: dict[int, float] = field(default_factory=dict)
 
     @property
     def anchor(self) -> str:
-        """The defined name of A1, for the Name Box, and by which a renamed sheet is recognised."""
-        return "go_" + self.name.lower().replace(" ", "_")
+        return anchor_of(self.name)
 
     def at(self, top: int, left: int, rows: int = 1, columns: int = 1) -> Area:
         return Area(self.name, top, left, rows, columns)
@@ -175,6 +146,11 @@ class Sheet:
         self.fill(area, lambda r, c: texts[r + c], style)
         for index, text in enumerate(texts):
             self.fit(area[0, index if area.rows == 1 else 0], [text])
+
+    def head(self, column: Area, text: str, note: str) -> None:
+        """A heading above one column, with a note that explains it."""
+        self.label(column.above(), [text])
+        self.notes.append((column.above(), note))
 
     def fit(self, area: Area, texts: Sequence[Value]) -> None:
         needed = max(map(text_width, set(texts)))
@@ -231,7 +207,7 @@ class Sheet:
             text = formula
             area, formula = self.merged(area), lambda r, c: text
         rows = range(area.rows) if rows is None else rows
-        self.regions.append(Region(key, area, formula, style, meaning, rows, down, across))
+        self.regions.append(Formulas(key, area, meaning, rows, down, across, formula=formula, style=style))
 
     def control(
         self, name: str, area: Area, values: Sequence[Value], domain: Domain, style: Style | None = None
@@ -242,7 +218,7 @@ class Sheet:
         self.domains.append((area, domain))
         self.names[name] = area
 
-    def link(self, area: Area, text: Value, target: Area, style: Style = styles.LINK) -> None:
+    def link(self, area: Area, text: Value, target: Area | str, style: Style = styles.LINK) -> None:
         self.write(area, text, style)
         self.links.append((area[0, 0], target))
 
@@ -252,6 +228,8 @@ class Plan:
     title: str
     sheets: list[Sheet]
     """In the order of their tabs."""
+    mapped: bool = False
+    """Whether the workbook gets a map of itself, on a last, hidden sheet."""
 
     @property
     def names(self) -> dict[str, Area]:
@@ -263,9 +241,9 @@ class Plan:
         return [control for sheet in self.sheets for control in sheet.controls]
 
     @property
-    def regions(self) -> Iterator[Region]:
+    def regions(self) -> Iterator[Formulas]:
         return (region for sheet in self.sheets for region in sheet.regions)
 
     @property
     def formulas(self) -> int:
-        return sum(len(region.rows) * region.area.columns for region in self.regions)
+        return sum(region.size for region in self.regions)

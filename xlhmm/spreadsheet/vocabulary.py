@@ -1,9 +1,21 @@
 """Looking a name up exactly, which no look-up function does."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from xlhmm import limits
+from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import pick
+from xlhmm.spreadsheet.plan import Sheet, Value
+
+
+class Place(NamedTuple):
+    """The first cell of a list of names, and the cell of its key."""
+
+    first: Area
+    key: Area
 
 
 @dataclass(frozen=True)
@@ -16,9 +28,25 @@ class Vocabulary:
 
     name: str
     words: tuple[str, ...]
-    listing: Area
-    key: Area
+    place: Place
     any_case: bool = False
+
+    @property
+    def listing(self) -> Area:
+        return self.place.first.sized(len(self.words), 1)
+
+    def write(self, sheet: Sheet, shown: Sequence[Value] | None = None) -> None:
+        """Write and name the numbered list and its key. `shown` replaces the words in the list."""
+        listing, key = self.listing, self.key_text
+        size = len(key.encode("utf-16-le")) // 2
+        limits.at_most(limits.EXCEL_CELL_CHARACTERS, size, f"characters of {self.name}s", "shorten them")
+        sheet.label(listing.before().above().sized(1, 2), ["no.", self.name])
+        sheet.fill(listing.before(), lambda r, _: r + 1, styles.WORKING)
+        sheet.set_width(listing.before(), 5)
+        sheet.label(listing, shown or self.words, styles.CENTRED)
+        sheet.write(self.place.key.moved(across=-2).sized(1, 2), f"{self.name} key", styles.LABEL)
+        sheet.write(self.place.key, key, styles.HINT)
+        sheet.names |= {self.plural: listing, self.key_name: self.place.key}
 
     @property
     def plural(self) -> str:

@@ -1,6 +1,7 @@
 """From a plan to the parts of an .xlsx, through openpyxl. No value is stored yet."""
 
 import io
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 from zipfile import ZipFile
@@ -26,7 +27,10 @@ from xlhmm.spreadsheet.areas import Area, localised
 from xlhmm.spreadsheet.book import as_stored_text
 from xlhmm.spreadsheet.charts import render_chart
 from xlhmm.spreadsheet.expressions import ARRAY_MARK
-from xlhmm.spreadsheet.plan import COLUMN_WIDTH, Choices, Domain, Plan, Rule, Sheet
+from xlhmm.spreadsheet.fingerprints import fingerprint
+from xlhmm.spreadsheet.map_sheet import map_sheet
+from xlhmm.spreadsheet.plan import COLUMN_WIDTH, Plan, Rule, Sheet
+from xlhmm.spreadsheet.regions import Choices, Domain
 from xlhmm.spreadsheet.styles import Style
 
 _TALLEST_PAGE = 1100
@@ -35,25 +39,32 @@ _ROW_HEIGHT = 15
 _SIDES = {"": (), "box": ("left", "right", "top", "bottom"), "top": ("top",), "bottom": ("bottom",)}
 
 
-def render(plan: Plan, advance: Advance) -> bytes:
-    """An uncompressed .xlsx. `advance` is told of each formula written."""
+def render(plan: Plan, advance: Advance) -> tuple[bytes, Plan]:
+    """Write an uncompressed .xlsx, and return it with the plan as written. `advance` is told of each formula."""
     workbook: Any = Workbook()
     workbook.remove(workbook.active)
     properties = workbook.properties
     properties.creator, properties.title = "xlhmm", plan.title[:250]
     properties.created = properties.modified = datetime(2002, 7, 6)  # any fixed date: the same lesson, the same bytes
     known: dict[tuple[Style, bool], Any] = {}
-    for sheet in plan.sheets:
+
+    def add(sheet: Sheet, advance: Advance) -> list[str]:
         target = workbook.create_sheet(sheet.name)
-        _Cells(sheet, target, known).write(advance)
+        fingerprints = _Cells(sheet, target, known).write(advance)
         _view(sheet, target)
         _behaviour(sheet, target)
         _print_setup(sheet, target)
+        return fingerprints
+
+    fingerprints = [each for sheet in plan.sheets for each in add(sheet, advance)]
+    if plan.mapped:
+        plan = replace(plan, sheets=[*plan.sheets, map_sheet(plan, fingerprints)])
+        add(plan.sheets[-1], lambda amount: None)
     for name, area in plan.names.items():
         workbook.defined_names[name] = DefinedName(name, attr_text=area.qualified())
     stream = io.BytesIO()
     ExcelWriter(workbook, ZipFile(stream, "w")).save()
-    return stream.getvalue()
+    return stream.getvalue(), plan
 
 
 def _border(style: Style, colour: str = styles.RULE) -> Border:
@@ -86,7 +97,8 @@ class _Cells:
         cell._value, cell.data_type, cell._style = value, kind, style
         self.target._cells[row, column] = cell
 
-    def write(self, advance: Advance) -> None:
+    def write(self, advance: Advance) -> list[str]:
+        """Write every cell, and return the fingerprints of each region's formulas."""
         for constants in self.sheet.constants:
             area, style = constants.area, self.style(constants.style)
             for r in range(area.rows):
@@ -97,23 +109,21 @@ class _Cells:
                             look = self.style(constants.style, quoted=True)
                         value = as_stored_text(value) or None
                     self.put(area.top + r, area.left + c, value, "s" if isinstance(value, str) else "n", look)
+        fingerprints = []
         for region in self.sheet.regions:
-            area, style = region.area, self.style(region.style)
-            for r in region.rows:
-                for c in range(area.columns):
-                    self.put(
-                        area.top + r,
-                        area.left + c,
-                        self.formula(region.formula(r, c), area, r, c),
-                        "f",
-                        style,
-                    )
-            advance(len(region.rows) * area.columns)
+            style, prints = self.style(region.style), []
+            for r, c, (_, row, column) in region.cells():
+                formula = self.formula(region.formula(r, c), region.area, r, c)
+                prints.append(fingerprint(formula if isinstance(formula, str) else formula.text or ""))
+                self.put(row, column, formula, "f", style)
+            fingerprints.append("".join(prints))
+            advance(region.size)
         for area in self.sheet.merges:
             self.target.merged_cells.ranges.add(CellRange(area.spelt()))
             style = self.target._cells[area.top, area.left]._style
             for _, row, column in list(area)[1:]:
                 self.put(row, column, None, "n", style)
+        return fingerprints
 
     def formula(self, draft: str, area: Area, r: int, c: int) -> str | ArrayFormula:
         text = "=" + localised(draft, self.sheet.name)
@@ -143,7 +153,8 @@ def _view(sheet: Sheet, target: Any) -> None:
 
 def _behaviour(sheet: Sheet, target: Any) -> None:
     for area, destination in sheet.links:
-        target.cell(area.top, area.left)._hyperlink = Hyperlink(area.spelt(), destination.qualified(""))
+        place = destination if isinstance(destination, str) else destination.qualified("")
+        target.cell(area.top, area.left)._hyperlink = Hyperlink(area.spelt(), place)
     grouped: dict[Domain, list[Area]] = {}
     for area, domain in sheet.domains:
         grouped.setdefault(domain, []).append(area)

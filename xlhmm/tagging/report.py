@@ -9,7 +9,8 @@ from xlhmm.lesson.model import Sentence
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.page import add_menu, longest, new_sheet
-from xlhmm.spreadsheet.plan import Numbers, Plan, Rule, Sheet
+from xlhmm.spreadsheet.plan import Plan, Rule, Sheet
+from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.tagging.scores import Tagging
 
 _ERRORS, _EXAMPLES, _CONTEXT = 20, 3, 3

@@ -87,11 +87,11 @@ def spread(right: Right, rows: int, columns: int) -> tuple[NDArray[Any], Floats]
     return shaped(np.asarray(values, None if isinstance(values, np.ndarray) else object)), shaped(np.asarray(slack))
 
 
-def agrees(value: Result, right: object, slack: float) -> bool:
+def agrees(value: Result, right: object, slack: float, tolerance: float = RELATIVE) -> bool:
     if isinstance(right, float | int | np.number):
         wanted = float(right)
         if isinstance(value, float | int):
-            return math.isnan(wanted) or abs(value - wanted) <= RELATIVE * abs(wanted) + slack
+            return math.isnan(wanted) or abs(value - wanted) <= tolerance * abs(wanted) + slack * (tolerance / RELATIVE)
         return math.isnan(wanted) and isinstance(value, str)
     if isinstance(right, Says):
         return isinstance(value, str) and right.matches(value)

@@ -1,5 +1,6 @@
 """What `verify` found."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -30,6 +31,14 @@ class Verdict:
     """Cells that differ on the inputs that showed `first`."""
     rewritten: tuple[str, ...] = ()
     """Cells whose formulas are not the ones built, right or wrong."""
+    rewritten_exact: bool = True
+    """False for a workbook of format 1, which does not record the formulas that it was built with."""
+    gone: tuple[str, ...] = ()
+    """Sheets that have been deleted."""
+    unchecked: tuple[str, ...] = ()
+    """Cells in which someone has added formulas of their own."""
+    saved_by: str | None = None
+    """With the engine `saved`, the program whose values were compared."""
 
     @property
     def ok(self) -> bool:
@@ -39,20 +48,32 @@ class Verdict:
         return {"ok": self.ok} | asdict(self)
 
     def as_text(self) -> str:
-        fault = self.first
+        return "\n".join([self._finding(), *self._remarks()])
+
+    def _finding(self) -> str:
+        fault, source = self.first, f"the values saved by {self.saved_by}" if self.saved_by else self.engine
         if not fault:
             inputs = "its own inputs" + f" and {counted(self.trials, 'random set')}" * bool(self.trials)
-            text = f"OK: all {self.cells:,} computed cells of {self.workbook} agree with numpy"
-            text += f", on {inputs} ({self.engine})."
-            if self.rewritten:
-                text += f"\nRight on those inputs, but not the formulas that were built: {listed(self.rewritten)}."
-            return text
+            return f"OK: all {self.cells:,} computed cells of {self.workbook} agree with numpy, on {inputs} ({source})."
         inputs = f"random inputs (set {fault.trial})" if fault.trial else "its own inputs"
         return (
-            f"WRONG: {counted(self.wrong, 'cell')} of {self.workbook}, on {inputs} ({self.engine}). The first:\n"
+            f"WRONG: {counted(self.wrong, 'cell')} of {self.workbook}, on {inputs} ({source}). The first:\n"
             f"  cell         {fault.sheet}!{fault.cell}\n"
             f"  meaning      {fault.meaning}\n"
             f"  formula      {fault.formula or 'none: a value stands where a formula belongs'}\n"
             f"  value        {'(empty)' if fault.value is None else fault.value}\n"
             f"  right value  {fault.expected}"
         )
+
+    def _remarks(self) -> Iterator[str]:
+        if self.gone:
+            yield f"Deleted sheets, which are gone and so were not checked: {listed(self.gone)}."
+        if self.unchecked:
+            yield f"Formulas that someone has added, which were not checked: {listed(self.unchecked)}."
+        if self.rewritten and self.ok:
+            yield f"Right on those inputs, but not the formulas that were built: {listed(self.rewritten)}."
+        if not self.rewritten_exact:
+            yield (
+                "This workbook has format 1, so the list of rewritten formulas is approximate: "
+                "it has only those that differ from the others in their column."
+            )

@@ -6,7 +6,8 @@ from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.plan import Chart, Series
 from xlhmm.workbook import colours
-from xlhmm.workbook.layout import Block, Layout
+from xlhmm.workbook.blocks import Block
+from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.reestimation import Reestimation
 
 _MARKED_STEPS = 40
@@ -26,7 +27,7 @@ def _scale(values: list[int]) -> tuple[int, int, int]:
 
 
 def first_order(layout: Layout, block: Block, area: Area) -> Chart:
-    lesson, steps, posterior = layout.lesson, layout.steps, block.trellis.posterior
+    lesson, posterior = layout.lesson, block.trellis.posterior
     series = [_line(posterior.above()[0, j], posterior[:, j], colours.state_colour(j)) for j in range(layout.n)]
     lines = layout.n <= 2
     if layout.n == 2:  # the first line only mirrors the second, so it recedes, or on long data goes
@@ -42,8 +43,8 @@ def first_order(layout: Layout, block: Block, area: Area) -> Chart:
         lesson.observation_name if as_labels else lesson.step_name,
         "probability",
         series,
-        steps.observation if as_labels else steps.number,
-        backdrop=Series(lesson.observation_name, steps.observation, "DDE1E7") if as_bars else None,
+        layout.observations if as_labels else layout.steps,
+        backdrop=Series(lesson.observation_name, layout.observations, "DDE1E7") if as_bars else None,
         backdrop_scale=_scale([int(symbol) for symbol in lesson.symbols]) if as_bars else (0, 1, 1),
         every_category=as_labels,
     )
@@ -62,7 +63,7 @@ def second_order(layout: Layout, block: Block, area: Area) -> Chart:
             series.append(_line(arcs.above()[0, column], arcs[:, column], colour, i != j, marked=False))
         alternative = f"The posterior probability of each transition into each {lesson.step_name}."
         title = "The arc into each " + lesson.step_name
-        return Chart("lines", area, title, alternative, lesson.step_name, "probability", series, layout.steps.number)
+        return Chart("lines", area, title, alternative, lesson.step_name, "probability", series, layout.steps)
     counts = Reestimation(layout, block)
     stacks = [
         Series(f"→ {state}", counts.arc_count(j, 0).sized(1, n), colours.state_colour(j))

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 
 from xlhmm.spreadsheet.areas import Area
-from xlhmm.workbook.layout import Block, Layout
+from xlhmm.spreadsheet.plan import Formula
+from xlhmm.workbook.blocks import Block
+from xlhmm.workbook.frequencies import relative_frequency
+from xlhmm.workbook.layout import Layout
 
 
 @dataclass(frozen=True)
@@ -11,25 +14,14 @@ class Reestimation:
     layout: Layout
     block: Block
 
-    def visits(self, j: int) -> Area:
-        return self.block.trellis.posterior.below()[0, j]
-
-    def emission_count(self, v: int, j: int) -> Area:
-        if emitted := self.block.trellis.emitted:
-            return emitted.below()[0, j * len(self.layout.lesson.symbols) + v]
-        return self.block.counts.emission[v, j]
-
     def arc_count(self, j: int, i: int) -> Area:
         """Of the arc from state i to state j."""
         arcs = self.block.trellis.arcs
         return arcs.below()[0, j * self.layout.n + i] if arcs else self.block.counts.transition[j, i]
 
-    def summed_emissions(self, v: int, j: int) -> str:
-        return f"SUMIF({self.layout.steps.symbol:rc},{v + 1},{self.block.trellis.posterior[:, j]:r})"
-
     def summed_arcs(self, j: int, i: int) -> str:
-        cells, position = self.block.trellis, self.layout.steps.position
-        if not self.layout.later_steps:
+        cells, position = self.block.trellis, self.layout.position
+        if not self.layout.lesson.later_steps:
             return "0"
         if self.layout.lesson.viterbi:
             within = f"*({position[1:, 0]:rc}>1)" if position else ""
@@ -38,49 +30,39 @@ class Reestimation:
         shares = f"{cells.alpha[:-1, i]:r}*{cells.onward[1:, j]:rc}/{cells.total[1:, 0]:rc}"
         return f"{self.block.table.transition[j, i]}*SUMPRODUCT({shares})"
 
-    def _kept_or_divided(self, count: object, total: object, outcomes: int, previous: Area) -> str:
-        divisor = f"{total}+{outcomes}*smoothing"
-        return f"IF({divisor}=0,{previous},({count}+smoothing)/({divisor}))"
-
-    def emission(self, v: int, j: int) -> str:
-        lesson = self.layout.lesson
-        if not lesson.has_missing:
-            total = f"{self.visits(j):r}"
-        elif self.block.trellis.emitted:
-            total = f"SUM({self.emission_count(0, j).through(self.emission_count(len(lesson.symbols) - 1, j)):r})"
-        else:
-            total = f"{self.block.counts.sums[0, j]:r}"
-        previous = self.block.table.emission[v, j]
-        return self._kept_or_divided(self.emission_count(v, j), total, len(lesson.symbols), previous)
-
     def transition(self, j: int, i: int) -> str:
         n = self.layout.n
         if self.layout.lesson.has_stop:
-            total = f"{self.visits(i):r}"
+            total = f"{self.block.visits(i):r}"
         elif self.block.trellis.arcs:  # without STOP, the last step's visit is left by no arc
             total = "+".join(f"{self.arc_count(to, i):r}" for to in range(n))
         else:
             total = f"{self.block.counts.sums[1, i]:r}"
         leaving = self.block.table.leaving
-        return self._kept_or_divided(self.arc_count(j, i), total, leaving.rows, leaving[j, i])
+        return relative_frequency(self.arc_count(j, i), total, leaving.rows, leaving[j, i])
 
     def stop_count(self, i: int) -> str:
-        posterior, position = self.block.trellis.posterior, self.layout.steps.position
+        posterior, position = self.block.trellis.posterior, self.layout.position
         if position:  # a sequence ends on the row before another begins
             return f"SUMIF({position[1:, 0]:rc},1,{posterior[:-1, i]})+{posterior[-1, i]}"
         return f"{posterior[-1, i]}"
 
     def stop(self, _: int, i: int) -> str:
         leaving = self.block.table.leaving
-        return self._kept_or_divided(self.stop_count(i), f"{self.visits(i):r}", leaving.rows, leaving[-1, i])
+        return relative_frequency(self.stop_count(i), f"{self.block.visits(i):r}", leaving.rows, leaving[-1, i])
 
     def start_count(self, j: int) -> str:
-        posterior, position = self.block.trellis.posterior, self.layout.steps.position
+        posterior, position = self.block.trellis.posterior, self.layout.position
         return f"SUMIF({position:rc},1,{posterior[:, j]})" if position else f"{posterior[0, j]}"
 
     def start(self, j: int, _: int) -> str:
         sequences = len(self.layout.lesson.sequences)
         return f"({self.start_count(j)}+smoothing)/({sequences}+{self.layout.n}*smoothing)"
+
+    def next_part(self, part: str) -> Formula:
+        """The formula of one part of the next table."""
+        chain = {"transition": self.transition, "stop": self.stop, "start": self.start}
+        return chain.get(part) or self.layout.emissions.reestimated(self.block, part)
 
     def log_likelihood(self) -> str:
         cells = self.block.trellis
@@ -89,8 +71,12 @@ class Reestimation:
     def objective(self) -> str:
         """GEOMEAN gives the sum of a range's logarithms where LN of a range is not portable."""
         table, likelihood = self.block.table, self.block.log_likelihood
-        areas = {"start": table.start, "transition": table.leaving, "emission": table.emission}
-        learnt = [area for name, area in areas.items() if name not in self.layout.lesson.frozen]
+        areas = {
+            "start": table.start,
+            "transition": table.leaving,
+            "emission": self.layout.emissions.distributions(table),
+        }
+        learnt = [area for name, area in areas.items() if area and name not in self.layout.lesson.frozen]
         if not learnt:
             return f"{likelihood}"
         cells, count = ",".join(map(str, learnt)), sum(area.size for area in learnt)

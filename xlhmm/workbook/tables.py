@@ -3,21 +3,17 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.grid import grid_parts, grid_rows
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.spreadsheet.styles import Style
 from xlhmm.workbook import colours
-from xlhmm.workbook.layout import TableCells
-
-
-def outcomes(lesson: Lesson) -> list[str]:
-    """What the rows of a table stand for."""
-    return [*lesson.symbols, *"?" * lesson.has_missing, *lesson.states, *["STOP"] * lesson.has_stop]
+from xlhmm.workbook.blocks import TableCells
 
 
 def frame_table(sheet: Sheet, table: TableCells, caption: str, letter: str = "p") -> None:
+    """Write a table's caption, heads and row labels."""
     lesson, body = table.lesson, table.body
     if caption:
         sheet.write(table.corner.moved(-1, 1 if table.corner.left <= 4 else 0), caption, styles.CAPTION)
@@ -26,9 +22,10 @@ def frame_table(sheet: Sheet, table: TableCells, caption: str, letter: str = "p"
         head = styles.HEAD.filled(styles.tint(colours.state_colour(j), 0.4))
         sheet.label(body.above()[0, j], [f"{letter}(…|{state})"], head)
     sheet.label(body.above()[0, -1], [f"{letter}(…|START)"])
-    sheet.label(body.before(), [f"{letter}({outcome}|…)" for outcome in outcomes(lesson)], styles.LABEL)
-    if lesson.has_missing and letter == "p":
-        sheet.fill(table.lookup[-1, :], lambda r, c: 1, replace(styles.PARAMETER, colour=styles.MUTED))
+    sheet.label(body.before(), [f"{letter}({outcome}|…)" for outcome in grid_rows(lesson)], styles.LABEL)
+    if letter == "p" and lesson.family.spare_rows(lesson.has_missing):  # every state emits a missing observation
+        sheet.followed.append(table.emitting[-1, :])
+        sheet.fill(table.emitting[-1, :], lambda r, c: 1, replace(styles.PARAMETER, colour=styles.MUTED))
 
 
 def compute_table(
@@ -40,11 +37,9 @@ def compute_table(
     style: Style = styles.PARAMETER,
     letter: str = "p",
 ) -> None:
-    """`formula` is given each part's name and area. The parts are known as `emission_KEY` and so on."""
-    lesson = table.lesson
-    rows = {"emission": lesson.symbols, "stop": ("STOP",)}
-    for part, area in table.parts.items():
-        down, across = rows.get(part, lesson.states), ("START",) if part == "start" else lesson.states
+    """Fill a table with formulas, as the regions `start_KEY` and so on. `formula` is given each part and its area."""
+    for part, names in grid_parts(table.lesson).items():
+        area, down, across = table.parts[part], names.outcomes, names.conditions
         meaning = f"{letter}({{r}}|{{c}}) {where}"
         sheet.compute(f"{part}_{key}", area, formula(part, area), style, meaning, None, down, across)
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.expressions import column_sums
 from xlhmm.spreadsheet.page import headed
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.spreadsheet.styles import Quantity
 from xlhmm.workbook import colours
+from xlhmm.workbook.blocks import Block
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.recurrence import BETA_CEILING, Forward, Recurrence
 
@@ -31,8 +33,6 @@ _NOTES = {
     "log_share": "What this row adds to the log-likelihood: ln of its divisor, if it has one, and at the "
     "end of a sequence ln of the {sum} of {a}{b}. Logarithms add where probabilities would vanish.",
     "posterior": "{posterior} The column's total counts the visits to the state.",
-    "emitted": "The state's posterior if this step shows this symbol, else 0. The total counts how often "
-    "the state emits the symbol, which the next table turns into a probability.",
     "arcs": "{arc} The total counts the transition, which the next table turns into a probability. "
     "A first step has no arc from a state.",
     "contenders": "μ times the transition into the state already chosen for the next step. The greatest "
@@ -88,6 +88,7 @@ class TrellisColumns:
         band: str,
         quantity: Quantity,
         rows: Sequence[int] | None = None,
+        note: str = "",
     ) -> None:
         if not area:
             return
@@ -101,7 +102,7 @@ class TrellisColumns:
         words["capped"] = f" Where the state cannot be reached it is held at {BETA_CEILING:.0E}." * self.capped
         if self.layout.scaled:
             words["likelihood"] = f"what the divisors leave of {words['likelihood']}"
-        note = _NOTES[name].format(**words)
+        note = note or _NOTES[name].format(**words)
         self.sheet.notes += [(area.above()[0, column], f"{head}: {note}") for column, head in enumerate(heads)]
 
     def forward(self, formulas: Forward) -> None:
@@ -113,13 +114,15 @@ class TrellisColumns:
         self._group("alpha", cells.alpha, formulas.alpha, self._each(f"{a}(#)"), band, colours.ALPHA)
 
     def posteriors(self, formulas: Recurrence) -> None:
-        """Everything from α to the posteriors."""
+        """Write everything from α to the posteriors."""
         cells, layout, (a, b) = formulas.cells, self.layout, letters(self.viterbi)
         beta = replace(colours.BETA, number=styles.UNBOUNDED) if formulas.capped else colours.BETA
         self.forward(formulas)
         self._group("beta", cells.beta, formulas.beta, self._each(f"{b}(#)"), "backward", beta)
         onward, faint = self._each(f"e·{b}(#)"), replace(beta, colour="8C80A3")
-        self._group("onward", cells.onward, formulas.onward, onward, f"emission × {b}", faint, layout.later_steps)
+        self._group(
+            "onward", cells.onward, formulas.onward, onward, f"emission × {b}", faint, layout.lesson.later_steps
+        )
         products = self._each(f"{a}{b}(#)")
         self._group("product", cells.product, formulas.product, products, "paths through", colours.PRODUCT)
         total, band = (f"max {a}{b}", "best path") if self.viterbi else (f"Σ {a}{b}", "all paths")
@@ -144,30 +147,23 @@ class TrellisColumns:
     def _whole(self, quantity: Quantity) -> Quantity:
         return replace(quantity, number="[=0]0;[=1]0;0.000") if self.viterbi else quantity
 
-    def counts(self, formulas: Recurrence) -> None:
-        """The state-and-symbol and arc columns, and the row of totals."""
-        cells, lesson = formulas.cells, self.layout.lesson
-        emitted = [f"p({state},{v})" for state in lesson.states for v in lesson.symbols] if cells.emitted else []
+    def counts(self, block: Block, formulas: Recurrence) -> None:
+        """Write the columns whose totals are the expected counts, and the row of totals."""
+        cells, lesson, emissions = block.trellis, self.layout.lesson, self.layout.emissions
+        tallies = emissions.tallies
         arcs = [f"p({i}→{j})" for j in lesson.states for i in lesson.states] if cells.arcs else []
-        self._group(
-            "emitted",
-            cells.emitted,
-            formulas.emitted,
-            emitted,
-            "state and symbol",
-            self._whole(colours.EMITTED),
-        )
-        self._group("arcs", cells.arcs, formulas.arc, arcs, "arcs", self._whole(colours.ARCS), self.layout.later_steps)
+        if tallies:
+            formula, style = emissions.tally(block), self._whole(colours.EMITTED)
+            self._group("emitted", cells.emitted, formula, tallies.heads, tallies.band, style, note=tallies.note)
+        self._group("arcs", cells.arcs, formulas.arc, arcs, "arcs", self._whole(colours.ARCS), lesson.later_steps)
         self._total("visits", cells.posterior, self._each("p(#)"), colours.POSTERIOR)
-        self._total("emitted_total", cells.emitted, emitted, colours.EMITTED)
+        self._total("emitted_total", cells.emitted, tallies.heads if tallies else [], colours.EMITTED)
         self._total("arcs_total", cells.arcs, arcs, colours.ARCS)
 
     def _total(self, name: str, area: Area | None, heads: Sequence[str], quantity: Quantity) -> None:
         if area:
             key, meaning = f"{name}_{self.key}", f"the total of {{c}} {self.where}"
-            self.sheet.compute(
-                key, area.below(), lambda _, c: f"SUM({area[:, c]})", quantity.total, meaning, across=heads
-            )
+            self.sheet.compute(key, area.below(), column_sums(area), quantity.total, meaning, across=heads)
 
     def turned(self, formulas: Recurrence) -> None:
         turned, states = formulas.turned, self.layout.lesson.states
@@ -179,7 +175,7 @@ class TrellisColumns:
         self.sheet.compute(
             f"turned_{self.key}",
             turned,
-            lambda i, j: f"{formulas.table.transition[j, i]}",
+            lambda i, j: f"{formulas.weights.transition[j, i]}",
             styles.PARAMETER,
             f"p({{c}}|{{r}}), turned, {self.where}",
             down=states,

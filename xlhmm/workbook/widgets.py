@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
-from xlhmm.spreadsheet.plan import Choices, Rule, Sheet
+from xlhmm.spreadsheet.plan import Rule, Sheet
+from xlhmm.spreadsheet.regions import Choices
 from xlhmm.spreadsheet.styles import Style
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
@@ -19,16 +20,16 @@ def state_choices(layout: Layout) -> Choices:
     return Choices(layout.states.words, layout.states.plural)
 
 
-def say_iteration(sheet: Sheet, area: Area, control: Area) -> None:
-    """Which table the sheet shows, as a link to the cell that changes it."""
+def say_iteration(sheet: Sheet, area: Area) -> None:
+    """Say which table the sheet shows, as a link to the cell that changes it."""
     formula = '"Under table "&shown_iteration&" (change)"'
     sheet.compute("shown_caption", area, formula, replace(styles.LINK, align="left"), "the shown iteration")
-    sheet.links.append((area[0, 0], control))
+    sheet.links.append((area[0, 0], "shown_iteration"))
 
 
 def copy_observations(sheet: Sheet, layout: Layout, area: Area, key: str) -> None:
     """The first observations, down a column or along a row."""
-    source = layout.steps.observation
+    source = layout.observations
     style = styles.CENTRED if area.columns == 1 else replace(styles.CENTRED, shrink=True)
     sheet.compute(key, area, lambda r, c: f"{source[r + c, 0]}", style, "an observation")
 
@@ -42,6 +43,6 @@ def colour_states(sheet: Sheet, area: Area, numbers: Area, count: int) -> None:
 
 def rule_sequences(sheet: Sheet, layout: Layout, area: Area) -> None:
     """A line above each new sequence. The position column is on the first sheet."""
-    if layout.steps.position:
-        starts = f"INDEX(step_in_sequence,ROW()-{area.top - 1},1)=1"
+    if layout.position:
+        starts = f"INDEX(step_in_sequence,ROW()-ROW({area[0, 0]:rc})+1,1)=1"
         sheet.rules.append(Rule([area], starts, Style(border="top")))

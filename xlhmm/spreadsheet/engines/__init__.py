@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
-from xlhmm.messages import InputError, unknown
 from xlhmm.spreadsheet.book import Book, Changes, Lookup
 from xlhmm.spreadsheet.engines.bare import bare_xlsx
 from xlhmm.spreadsheet.engines.by_formualizer import calculate
@@ -22,10 +21,8 @@ def open_engine(name: str, book: Book) -> Iterator[Evaluate]:
         from xlhmm.spreadsheet.engines.by_formulas import Evaluation
 
         yield partial(Evaluation, book)
-    elif name == "libreoffice":
+    else:
         from xlhmm.spreadsheet.engines.by_libreoffice import libreoffice
 
         with libreoffice(book) as evaluate:
             yield evaluate
-    else:
-        raise InputError(unknown("engine", name, ENGINES))

@@ -61,6 +61,6 @@ def bare_xlsx(book: Book) -> bytes:
         archive.writestr("xl/_rels/workbook.xml.rels", _relationships("worksheet", paths))
         lists = f"<sheets>{sheets}</sheets><definedNames>{names}</definedNames>"
         archive.writestr("xl/workbook.xml", f'<workbook xmlns="{SHEET_MAIN_NS}" xmlns:r="{REL_NS}">{lists}</workbook>')
-        for path, cells in zip(paths, book.sheets.values(), strict=True):
+        for path, cells in zip(paths, book.with_broken_names_spelt().values(), strict=True):
             archive.writestr(f"xl/{path}", _sheet(cells))
     return stream.getvalue()

@@ -12,6 +12,7 @@ from typing import Any
 import formulas
 import numpy as np
 from formulas.errors import BaseError
+from formulas.ranges import Ranges
 from formulas.tokens.function import Function
 from formulas.tokens.operand import Error, Range, XlError
 from formulas.tokens.operator import Operator
@@ -24,6 +25,17 @@ _Compiled = Callable[[Sequence[Any]], Any]
 _KEPT_FROM = 16
 """Ranges of this size and more are built once, since many cells read each."""
 _LARGEST_RANGE = 5_000_000
+_OF_PLACES = ("ROW", "ROWS", "COLUMN", "COLUMNS")
+"""The functions that take a reference, and not its values."""
+
+
+def _input(token: Any) -> int:
+    """Which of a shape's references a token stands for."""
+    return int(token.name.removeprefix("A")) - 1
+
+
+def _place(index: int, inputs: Sequence[tuple[Area, Any]]) -> Any:
+    return Ranges().push(inputs[index][0].spelt())
 
 
 class _Builder(list[Any]):
@@ -34,14 +46,16 @@ class _Builder(list[Any]):
 
     def append(self, token: Any) -> None:
         if isinstance(token, Operator | Function):
-            operands = [self.pop().run for _ in range(token.get_n_args)][::-1]
+            tokens = [self.pop() for _ in range(token.get_n_args)][::-1]
+            by_place = token.name.upper() in _OF_PLACES
+            operands = [partial(_place, _input(t)) if by_place and isinstance(t, Range) else t.run for t in tokens]
             function = token.compile()
             if isinstance(function, dict):
                 function = partial(function["function"], *function.get("extra_inputs", {}).values())
             token.run = lambda inputs: function(*[operand(inputs) for operand in operands])
         elif isinstance(token, Range):
-            index = int(token.name.removeprefix("A")) - 1
-            token.run = lambda inputs: inputs[index]
+            index = _input(token)
+            token.run = lambda inputs: inputs[index][1]
         else:
             constant = token.compile()
             token.run = lambda inputs: constant
@@ -67,7 +81,7 @@ class Evaluation:
     def __init__(self, book: Book, changes: Changes) -> None:
         self.book = book
         self.values: dict[Address, Any] = {address: _to_formulas(value) for address, value in changes.items()}
-        self.ranges: dict[tuple[Address, int, int], Any] = {}
+        self.ranges: dict[Area, Any] = {}
 
     def __call__(self, address: Address) -> Result:
         if address not in self.values:
@@ -102,7 +116,7 @@ class Evaluation:
         if any(area.size > _LARGEST_RANGE for area in areas):
             self.values[address] = Error.errors["#REF!"]
             return
-        unbuilt = (area for area in areas if (area.address, area.rows, area.columns) not in self.ranges)
+        unbuilt = (area for area in areas if area not in self.ranges)
         waiting[address] = (
             shape,
             areas,
@@ -110,17 +124,18 @@ class Evaluation:
         )
 
     def _array(self, area: Area) -> Any:
-        key = area.address, area.rows, area.columns
-        if key in self.ranges:
-            return self.ranges[key]
+        if area in self.ranges:
+            return self.ranges[area]
         array = np.array([self.values[cell] for cell in area], dtype=object).reshape(area.rows, area.columns)
         if area.size >= _KEPT_FROM:
-            self.ranges[key] = array
+            self.ranges[area] = array
         return array
 
     def _run(self, shape: str, areas: list[Area]) -> Any:
         try:
-            value = np.ravel(np.asarray(_compiled(shape)([self._array(area) for area in areas]), dtype=object))[0]
+            value = np.ravel(np.asarray(_compiled(shape)([(area, self._array(area)) for area in areas]), dtype=object))[
+                0
+            ]
         except (BaseError, NotImplementedError, ValueError, TypeError, LookupError, RecursionError):
             return Error.errors["#NAME?"]  # a formula that `formulas` cannot read
         return 0 if value is EMPTY else value.item() if isinstance(value, np.generic) else value

@@ -1,16 +1,29 @@
 """The right value of every computed cell, from the reference, under the keys of the workbook's regions."""
 
+from collections.abc import Callable
+
+from xlhmm.verification.case import Case
+from xlhmm.verification.emissions import checker
 from xlhmm.verification.expected import decoding, diagram, inputs, learning, paths, trellises, worksheet
-from xlhmm.verification.expected.world import World
-from xlhmm.verification.matching import Expected
-from xlhmm.workbook.assembly import EXERCISE, FULL
+from xlhmm.verification.matching import About, Expected, Says
+
+RIGHT_VALUES: dict[str, Callable[[Case], Expected]] = {
+    "Counts": inputs.corpus,
+    "Scenarios": inputs.scenarios,
+    "Trellises": trellises.first_sheet,
+    "Shown": trellises.shown,
+    "Worksheet": worksheet.worksheet,
+    "Diagram": diagram.diagram,
+    "Learning": learning.learning,
+    "Decoding": decoding.decoding,
+    "All paths": paths.all_paths,
+    "Samples": paths.samples,
+    "Questions": learning.answers,
+    "Checks": inputs.checks,
+}
+"""Under the names that the sheets are built with, roughly in the order of computation."""
 
 
-def expectations(world: World) -> Expected:
-    parts = [inputs.scenarios, inputs.corpus, inputs.checks, trellises.first_sheet]
-    if world.edition == FULL:
-        parts += [trellises.shown, decoding.decoding, decoding.scores, paths.all_paths, paths.samples]
-        parts += [diagram.picture, diagram.arithmetic, learning.learning, learning.answers]
-    if world.edition == EXERCISE:
-        parts.append(worksheet.worksheet)
-    return {key: right for part in parts for key, right in part(world).items()}
+def right_values(case: Case, sheet: str) -> Expected:
+    anywhere = checker(case.lesson).right_values(case) | {"shown_caption": Says(About(case.whole("shown_iteration")))}
+    return anywhere | RIGHT_VALUES[sheet](case)

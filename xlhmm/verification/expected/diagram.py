@@ -1,50 +1,84 @@
 """The Diagram sheet."""
 
+from dataclasses import dataclass
+from itertools import product
+
 import numpy as np
 
-from xlhmm.verification.expected.trellises import dust
-from xlhmm.verification.expected.world import World
+from xlhmm.verification.case import Case
+from xlhmm.verification.emissions.categorical import symbol_numbers
 from xlhmm.verification.matching import About, Expected, Right, Says, Within
-from xlhmm.workbook.sheets.picture import NEW_START, OFF_THE_CHART, WEIGHTS, Frame
 
 
 def _percent(share: float) -> About:
     return About(100 * share, 0.051)
 
 
-def picture(world: World) -> Expected:
-    lesson, found, frame = world.lesson, world.shown, Frame(world.layout)
-    trellis = found.trellis
-    drawn = world.controls.get("drawn_states", lesson.states[: frame.rows])
-    states = [lesson.states.index(str(state)) for state in drawn]
-    steps = [max(0, world.whole("diagram_from") - 2 + x) for x in range(frame.window + 1)]
+@dataclass(frozen=True)
+class _Frame:
+    """The picture's geometry, as the map records it. Column 0 is the step before the window."""
+
+    rows: int
+    window: int
+    radius: float
+    label_at: float
+    weights: list[list[float]]
+    off: float
+    new_start: float
+
+    @property
+    def nodes(self) -> list[tuple[int, int]]:
+        return list(product(range(self.window + 1), range(self.rows)))
+
+    @property
+    def middle(self) -> float:
+        return (self.rows - 1) / 2
+
+    def y(self, row: int) -> int:
+        return self.rows - 1 - row
+
+
+def diagram(case: Case) -> Expected:
+    lesson, frame = case.lesson, _Frame(**case.facts["picture"])
+    states = [lesson.states.index(str(name)) for name in case.controls.get("drawn_states", lesson.states[: frame.rows])]
+    steps = [max(0, case.whole("diagram_from") - 2 + x) for x in range(frame.window + 1)]
+    picture = _nodes(case, frame, states, steps) | _arcs(case, frame, states, steps)
+    return {f"drawn_{key}": value for key, value in picture.items()} | _arithmetic(case)
+
+
+def _nodes(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Expected:
+    lesson, found = case.lesson, case.shown
     first = [t in lesson.firsts for t in steps]
     at = [steps[x] for x, _ in frame.nodes], [states[m] for _, m in frame.nodes]
-    alpha, beta, posterior = found.alpha[at], found.beta[at], trellis.posterior[at]
-    right: Expected = {
+    alpha, beta, posterior = found.alpha[at], found.beta[at], found.trellis.posterior[at]
+    return {
         "state_number": np.array(states) + 1,
         "step_number": np.array(steps) + 1,
         "step_first": np.array(first) * 1,
-        "step_symbol": world.symbol_numbers[steps],
+        "step_symbol": symbol_numbers(lesson)[steps],
         "step_total": (found.total * found.divisor)[steps],
         "step_title": [f"{lesson.step_name} {t + 1}: {lesson.words[t]}" for t in steps],
-        "step_START_y": np.where(first, frame.middle, OFF_THE_CHART),
-        "node_alpha": Within(alpha, dust(world)),
-        "node_beta": Within(beta, dust(world)),
+        "step_START_y": np.where(first, frame.middle, frame.off),
+        "node_alpha": Within(alpha, case.flushed),
+        "node_beta": Within(beta, case.flushed),
         "node_posterior": Within(posterior, found.floor),
         "node_label": [
-            Says(lesson.states[state], _percent(p), About(a, dust(world)), About(b, dust(world)))
+            Says(lesson.states[state], _percent(p), About(a, case.flushed), About(b, case.flushed))
             for state, p, a, b in zip(at[1], posterior, alpha, beta, strict=True)
         ],
-        "node_y": [OFF_THE_CHART if x == 0 and first[1] else frame.y(m) for x, m in frame.nodes],
+        "node_y": [frame.off if x == 0 and first[1] else frame.y(m) for x, m in frame.nodes],
     }
+
+
+def _arcs(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Expected:
+    found, trellis, first = case.shown, case.shown.trellis, [t in case.lesson.firsts for t in steps]
     leaving = {state: trellis.arcs_from(state) for state in set(states)}
     arcs: list[dict[str, Right]] = []
-    for x, i, j in frame.arcs:
+    for (x, j), i in product(frame.nodes[frame.rows :], range(frame.rows)):
         t, source, target = steps[x], states[i], states[j]
         if first[x]:
             transition, share = (trellis.table.start[target], trellis.posterior[t, target]) if i == 0 else (0, 0)
-            origin = (0 if x == 1 else x - NEW_START) + round(frame.radius / 1.5, 3), frame.middle
+            origin = (0 if x == 1 else x - frame.new_start) + round(frame.radius / 1.5, 3), frame.middle
         else:
             transition, share = trellis.table.transition[source, target], leaving[source][t, target]
             origin = x - 1 + frame.radius, frame.y(i)
@@ -55,23 +89,24 @@ def picture(world: World) -> Expected:
         arc |= {
             "from_x": origin[0],
             "from_y": origin[1],
-            "label_y": label[1] if transition else OFF_THE_CHART,
+            "label_y": label[1] if transition else frame.off,
         }
-        for number, (low, high, _, _) in enumerate(WEIGHTS):
+        for number, (low, high) in enumerate(frame.weights):
             is_drawn = transition > 0 and low <= share < high
             arc[f"x_{number}"], arc[f"y_{number}"] = origin if is_drawn else end
         arcs.append(arc)
+    right: Expected = {}
     for name in arcs[0]:
         column = [arc[name] for arc in arcs for _ in range(3)]
         right[f"arc_{name}"] = Within(column, found.floor if name == "share" else 1e-12 * ("y" in name) + 1e-300)
-    return {f"drawn_{key}": value for key, value in right.items()}
+    return right
 
 
-def arithmetic(world: World) -> Expected:
-    lesson, found, scaled = world.lesson, world.shown, world.layout.scaled
+def _arithmetic(case: Case) -> Expected:
+    lesson, found, scaled = case.lesson, case.shown, case.scaled
     table, evidence = found.trellis.table, np.exp(found.trellis.log_evidence)
-    t, s = world.whole("spelt_step") - 1, world.state("spelt_state")
-    before, after = max(0, t - 1), min(t + 1, world.layout.length - 1)
+    t, s = case.whole("spelt_step") - 1, case.state("spelt_state")
+    before, after = max(0, t - 1), min(t + 1, case.length - 1)
     each = np.column_stack(
         [found.alpha[before], table.transition[:, s], table.transition[s], evidence[after], found.beta[after]]
     )
@@ -88,10 +123,10 @@ def arithmetic(world: World) -> Expected:
         product,
         total,
     ]
-    slacks = [dust(world)] * len(single) + [found.floor]
+    slacks = [case.flushed] * len(single) + [found.floor]
     single.append(posterior)
 
-    def line(*numbers: float, slack: float = dust(world)) -> Says:
+    def line(*numbers: float, slack: float = case.flushed) -> Says:
         opening = f"({lesson.states[s]}) at {lesson.step_name} {t + 1} "
         return Says(opening, *(About(number, slack) for number in numbers))
 
@@ -100,11 +135,11 @@ def arithmetic(world: World) -> Expected:
     share = (posterior, product, total) if lesson.viterbi else (alpha, beta, total, posterior)
     return {
         "spelt_place": [s + 1, before + 1, after + 1],
-        "spelt_by_state": Within(each, dust(world)),
+        "spelt_by_state": Within(each, case.flushed),
         "spelt_single": Within(single, np.array(slacks)),
-        "spelt_by_state_text": [Says(About(number, dust(world))) for number in each.ravel()],
+        "spelt_by_state_text": [Says(About(number, case.flushed)) for number in each.ravel()],
         "spelt_single_text": [Says(About(*pair)) for pair in zip(single, slacks, strict=True)],
         "spelt_alpha": line(*entering, evidence[t, s], *[divisor] * scaled, alpha),
         "spelt_beta": line(*leaving, beta),
-        "spelt_posterior": line(*share, slack=max(found.floor, dust(world))),
+        "spelt_posterior": line(*share, slack=max(found.floor, case.flushed)),
     }

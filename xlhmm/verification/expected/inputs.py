@@ -4,29 +4,29 @@ import math
 
 import numpy as np
 
+from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import count_corpus
 from xlhmm.lesson.model import INITIAL
+from xlhmm.lesson.status import OK
 from xlhmm.reference.fit import baseline_perplexity, events
-from xlhmm.verification.expected.world import World, table_keys
+from xlhmm.verification.case import Case, table_keys
 from xlhmm.verification.matching import LOGARITHM, About, Expected, Says, Within
 
 
-def scenarios(world: World) -> Expected:
-    lesson, tables = world.lesson, world.layout.scenario_tables
-    chosen = lesson.scenarios[lesson.scenario]
+def scenarios(case: Case) -> Expected:
+    lesson, names = case.lesson, list(case.lesson.scenarios)
+    tops = np.array([case.map.names[f"scenario_table_{number + 1}"].top for number in range(len(names))])
     return {
-        **table_keys(chosen.table, "chosen"),
+        **table_keys(lesson.scenarios[lesson.scenario].table, "chosen"),
         **table_keys(lesson.scenarios[INITIAL].table, "initial"),
-        **table_keys(lesson.table, 0),
-        "scenario_offset": tables[lesson.scenario].corner.top - tables[INITIAL].corner.top,
-        "scenario_note": Says(chosen.note),
+        "scenario_notes": [Says(scenario.note) for scenario in lesson.scenarios.values()],
+        "scenario_offsets": tops - tops[0],
+        "scenario_offset": tops[names.index(lesson.scenario)] - tops[0],
     }
 
 
-def corpus(world: World) -> Expected:
-    lesson = world.lesson
-    if not lesson.tagged:
-        return {}
+def corpus(case: Case) -> Expected:
+    lesson = case.lesson
     counts = count_corpus(lesson.tagged, lesson.states, lesson.symbols)
     tags = [[lesson.states.index(tag) + 1 for _, tag in sentence] for sentence in lesson.tagged]
     return {
@@ -39,28 +39,34 @@ def corpus(world: World) -> Expected:
     }
 
 
-def checks(world: World) -> Expected:
+def _sums(case: Case) -> Floats:
+    table = case.lesson.table
+    return np.concatenate([table.emission.sum(axis=1), table.leaving.sum(axis=1), [table.start.sum()]])
+
+
+def _wrong_sum(case: Case) -> Says | None:
+    return next((Says("sum to", About(total, 1e-6)) for total in _sums(case) if abs(total - 1) > 1e-6), None)
+
+
+def right_status(case: Case) -> Says:
     """Inputs that cannot be computed are refused before this, so only a sum can be at fault."""
-    lesson, table = world.lesson, world.lesson.table
-    sums = np.concatenate([table.emission.sum(axis=1), table.leaving.sum(axis=1), [table.start.sum()]])
-    off = abs(sums - 1) > 1e-6
-    complaint = Says("sum to", About(sums[off.argmax()], 1e-6)) if off.any() else ""
-    counts = [int((lesson.observed == v).sum()) for v in range(len(lesson.symbols))]
-    ends = [len(lesson.sequences), len(lesson.observed) - len(lesson.sequences)] * lesson.has_stop
-    logs = [count and count * math.log(count / sum(group)) for group in (counts, ends) for count in group]
-    n = len(lesson.states)
+    return _wrong_sum(case) or Says(OK)
+
+
+def checks(case: Case) -> Expected:
+    lesson, sums = case.lesson, _sums(case)
+    ends = [len(lesson.sequences), case.length - len(lesson.sequences)] * lesson.has_stop
+    logs = [count and count * math.log(count / case.length) for count in ends]
     return {
-        "emission_sums": sums[:n],
-        "leaving_sums": sums[n:],
         "column_sum": sums,
-        "column_off": off * 1,
+        "column_off": (abs(sums - 1) > 1e-6) * 1,
         "step_verdict": "ok",
-        "test_sums": complaint,
+        "test_sums": _wrong_sum(case) or "",
         "test": "",
-        "status": complaint or Says("OK"),
-        "event_count": counts + ends,
-        "symbols_seen": sum(counts),
+        "status": right_status(case),
         "events": events(lesson),
-        "event_log": Within(logs, LOGARITHM),
+        "stop_counts": ends,
+        "stop_logs": Within(logs, LOGARITHM),
+        "stop_log": Within(math.fsum(logs), LOGARITHM),
         "baseline": baseline_perplexity(lesson),
     }

@@ -5,31 +5,29 @@ import math
 import numpy as np
 
 from xlhmm.lesson.arrays import Floats
-from xlhmm.lesson.model import Table
+from xlhmm.lesson.grid import grid_parts, grid_rows
+from xlhmm.lesson.model import Lesson, Table
 from xlhmm.lesson.questions import BASELINE, PARAMETERS, Mention, asked, pieces
 from xlhmm.reference.fit import baseline_perplexity, perplexity
-from xlhmm.verification.expected.world import World, table_keys
+from xlhmm.verification.case import Case, table_keys
 from xlhmm.verification.matching import About, Expected, Says, Within
-from xlhmm.workbook.sheets.learning import courses, heat_steps
 
 
-def _body(world: World, table: Table) -> Floats:
-    """The table as one grid, in the sheet's rows and columns."""
-    cells = world.layout.table(0)
-    body = np.zeros((cells.body.rows, cells.body.columns))
-    for part, values in table.as_shown().items():
-        top, left = cells.parts[part].top - cells.body.top, cells.parts[part].left - cells.body.left
-        body[top : top + values.shape[0], left : left + values.shape[1]] = values
-    return body
+def _grid(lesson: Lesson, table: Table) -> Floats:
+    grid, shown = np.zeros((len(grid_rows(lesson)), len(lesson.states) + 1)), table.as_shown()
+    for name, part in grid_parts(lesson).items():
+        grid[part.place] = shown[name]
+    return grid
 
 
-def learning(world: World) -> Expected:
-    lesson, layout, watched = world.lesson, world.layout, world.state("watched_state")
-    steps = np.arange(heat_steps(layout)) + world.whole("heat_from") - 1
-    passes = [world.rounds[k].found for k in layout.spread()]
-    last = len(world.rounds)
-    right = table_keys(lesson.table, "first") | table_keys(world.table(last), "last", world.table_slack(last))
+def learning(case: Case) -> Expected:
+    lesson, watched = case.lesson, case.state("watched_state")
+    steps = np.arange(case.map.areas["heat"].columns) + case.whole("heat_from") - 1
+    passes = [case.rounds[k].found for k in case.facts["heat_iterations"]]
+    last = len(case.rounds)
+    right = table_keys(lesson.table, "first") | table_keys(case.table(last), "last", case.table_slack(last))
     right |= {
+        "baseline": baseline_perplexity(lesson),
         "watched_number": watched + 1,
         "heat_step": steps + 1,
         "heat_caption": Says(f"p({lesson.states[watched]})"),
@@ -39,25 +37,27 @@ def learning(world: World) -> Expected:
             np.array([[found.floor] for found in passes]),
         ),
     }
-    bodies = np.array([_body(world, world.table(k)) for k in range(last + 1)])
-    slacks = np.array([_body(world, world.table_slack(k) or world.rounds[0].slack) for k in range(last + 1)])
-    for part, followed in courses(layout).items():
-        rows = [course.row for course in followed]
-        columns = [watched if course.column is None else course.column for course in followed]
+    bodies = np.array([_grid(case.design.lesson, case.table(k)) for k in range(last + 1)])
+    slacks = np.array([_grid(case.design.lesson, case.table_slack(k) or case.rounds[0].slack) for k in range(last + 1)])
+    for part, followed in case.facts["courses"].items():
+        rows, given, outcomes = zip(*followed, strict=True)
+        columns = [watched if column is None else column for column in given]
         givers = [(*lesson.states, "START")[column] for column in columns]
         right[f"{part}_course"] = Within(bodies[:, rows, columns], slacks[:, rows, columns])
-        right[f"{part}_course_name"] = [f"p({c.outcome}|{giver})" for c, giver in zip(followed, givers, strict=True)]
+        right[f"{part}_course_name"] = [
+            f"p({outcome}|{giver})" for outcome, giver in zip(outcomes, givers, strict=True)
+        ]
     return right
 
 
-def _number(world: World, named: Mention) -> float:
+def _number(case: Case, named: Mention) -> float:
     quantity, indices = named.quantity, named.indices
     if quantity == BASELINE:
-        return baseline_perplexity(world.lesson)
+        return baseline_perplexity(case.lesson)
     if quantity in PARAMETERS:
-        values = world.table(named.iteration).as_shown()[quantity]
+        values = case.table(named.iteration).as_shown()[quantity]
         return float(values[indices] if len(indices) == 2 else values.ravel()[indices])
-    found = world.rounds[named.iteration].found
+    found = case.rounds[named.iteration].found
     trellis = found.trellis
     quantities = {
         "alpha": found.alpha,
@@ -66,24 +66,24 @@ def _number(world: World, named: Mention) -> float:
         "total": found.total,
         "visits": trellis.posterior.sum(axis=0),
         "log_likelihood": np.array(trellis.log_likelihood),
-        "perplexity": np.array(perplexity(trellis.log_likelihood, world.lesson)),
+        "perplexity": np.array(perplexity(trellis.log_likelihood, case.lesson)),
     }
     return float(quantities[quantity][indices])
 
 
-def answers(world: World) -> Expected:
+def answers(case: Case) -> Expected:
     right: Expected = {}
-    floor = max(result.found.floor for result in world.rounds) * 1e20
-    for number, question in enumerate(asked(world.layout.lesson), 1):
+    floor = max(result.found.floor for result in case.rounds) * 1e20
+    for number, question in enumerate(asked(case.design.lesson), 1):
         parts = [
             piece
             if isinstance(piece, str)
             else About(
-                math.prod(_number(world, named) for named in piece),
+                math.prod(_number(case, named) for named in piece),
                 6e-4 if any(named.quantity == "log_likelihood" for named in piece) else min(floor, 1e-60),
             )
-            for piece in pieces(question.answer, world.layout.lesson)
+            for piece in pieces(question.answer, case.design.lesson)
         ]
-        shown = "yes" in world.controls["show_answers"] + world.controls[f"show_answer_{number}"]
+        shown = "yes" in case.controls["show_answers"] + case.controls[f"show_answer_{number}"]
         right[f"answer_{number}"] = Says(*parts) if shown else ""
     return right

@@ -5,15 +5,14 @@ import numpy as np
 from xlhmm.lesson.arrays import log
 from xlhmm.reference import paths as reference
 from xlhmm.reference.lattice import as_good
-from xlhmm.verification.expected.world import World
+from xlhmm.verification.case import Case
+from xlhmm.verification.emissions.categorical import sightings
 from xlhmm.verification.matching import NOTHING, Expected, Within
-from xlhmm.workbook.sheets.all_paths import steps_listed
-from xlhmm.workbook.sheets.samples import MODULUS, MULTIPLIER, PATHS, steps_sampled
 
 
-def all_paths(world: World) -> Expected:
-    lesson, table, n = world.lesson, world.shown.trellis.table, world.layout.n
-    steps = steps_listed(world.layout)
+def all_paths(case: Case) -> Expected:
+    lesson, table, n = case.lesson, case.shown.trellis.table, case.n
+    steps = (case.map.areas["path_factor"].columns + 1) // 2
     paths, factors = reference.all_paths(table, table.evidence(lesson.observed[:steps]))
     products = factors.prod(axis=1)
     stops = lesson.has_stop and steps == len(lesson.sequences[0])
@@ -28,7 +27,7 @@ def all_paths(world: World) -> Expected:
     totals = arcs.sum(axis=0)
     ratios = np.where(totals > 0, (arcs / np.maximum(totals, NOTHING)).astype(object), "–")
     ratios[:, (totals > 0) & (totals < floor * 1e10)] = np.nan
-    seen = lesson.observed[:steps] == np.arange(len(lesson.symbols))[:, None]
+    mu = np.exp(case.maximised.trellis.logs(scaled=False)[0][:steps])
     return {
         "path_first_factor": factors[:, 0],
         "path_factor": factors[:, 1:],
@@ -41,20 +40,22 @@ def all_paths(world: World) -> Expected:
         "path_best": np.where(eligible == eligible.max(), "best", np.where(eligible > 0, "tie", "")),
         "paths_sum": products @ is_in[:, -1],
         "paths_max": (products[:, None] * is_in[:, -1]).max(axis=0),
-        "paths_alpha": np.exp(world.summed.trellis.logs(scaled=False)[0][steps - 1]),
-        "paths_mu": np.exp(world.maximised.trellis.logs(scaled=False)[0][steps - 1]),
+        "paths_alpha": np.exp(case.summed.trellis.logs(scaled=False)[0][steps - 1]),
+        "paths_mu": mu[-1],
+        "paths_mu_steps": mu,
         "paths_visits": Within(visits, floor),
         "paths_arcs": Within(arcs, floor),
         "paths_ratios": Within(ratios, floor / np.maximum(totals, floor)),
-        "paths_emitted": Within(seen @ visits, floor),
+        "paths_emitted": Within(sightings(lesson, steps).T @ visits, floor),
     }
 
 
-def samples(world: World) -> Expected:
-    lesson, found, steps = world.lesson, world.summed, steps_sampled(world.layout)
-    trellis, seed = found.trellis, world.whole("sample_seed")
-    draws = [seed * pow(MULTIPLIER, index + 1, MODULUS) % MODULUS for index in range(PATHS * steps)]
-    uniforms = np.array(draws).reshape(PATHS, steps) / MODULUS
+def samples(case: Case) -> Expected:
+    lesson, found, (multiplier, modulus) = case.lesson, case.summed, case.facts["generator"]
+    count, steps = case.map.areas["sampled"].shape
+    trellis, seed = found.trellis, case.whole("sample_seed")
+    draws = [seed * pow(multiplier, index + 1, modulus) % modulus for index in range(count * steps)]
+    uniforms = np.array(draws).reshape(count, steps) / modulus
     paths = reference.sample_paths(trellis, uniforms)
     bounds = np.array([reference.next_state_chances(trellis, t).cumsum(axis=1) for t in range(steps)])
     slack = np.full(bounds.shape, found.floor)
@@ -69,7 +70,7 @@ def samples(world: World) -> Expected:
         "uniform": uniforms,
         "bound": Within(bounds, slack),
         "sampled_number": paths + 1,
-        "sampled": world.names(paths),
-        "sampled_average": (paths == np.arange(world.layout.n)[:, None, None]).mean(axis=1),
+        "sampled": case.names(paths),
+        "sampled_average": (paths == np.arange(case.n)[:, None, None]).mean(axis=1),
         "sampled_exact": Within(trellis.posterior[:steps].T, found.floor),
     }

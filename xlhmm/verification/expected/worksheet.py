@@ -1,51 +1,58 @@
 """The exercise's worksheet."""
 
+from typing import Any
+
 import numpy as np
 
 from xlhmm.lesson.arrays import Floats
 from xlhmm.spreadsheet.book import Result
-from xlhmm.verification.expected.trellises import dust
-from xlhmm.verification.expected.world import World, table_keys
+from xlhmm.verification.case import Case, table_keys
 from xlhmm.verification.matching import Expected, Says, Within
-from xlhmm.workbook.sheets.worksheet import ABSOLUTE, RELATIVE, RIGHT, WRONG, states_set, steps_set
 
 
-def _columns(world: World) -> dict[str, Floats]:
-    found = world.rounds[0].found
+def _runs(case: Case) -> list[range]:
+    return [range(*run) for run in case.facts["exercise"]["runs"]]
+
+
+def _columns(case: Case) -> dict[str, Floats]:
+    found = case.rounds[0].found
     quantities = {"alpha": found.alpha, "beta": found.beta, "posterior": found.trellis.posterior}
-    runs = enumerate(steps_set(world.layout))
+    runs = enumerate(_runs(case))
     return {f"{name}_{index}": values[run] for index, run in runs for name, values in quantities.items()}
 
 
-def solutions(world: World) -> dict[str, Floats]:
+def solutions(case: Case) -> dict[str, Floats]:
     """What belongs in each group of blanks."""
-    table = {part: values[:, : states_set(world.layout)] for part, values in world.table(1).as_shown().items()}
-    return {name: values for name, values in (_columns(world) | table).items() if f"your_{name}" in world.controls}
+    asked = case.map.names["your_transition"].columns
+    table = {part: values[:, :asked] for part, values in case.table(1).as_shown().items()}
+    return {name: values for name, values in (_columns(case) | table).items() if f"your_{name}" in case.controls}
 
 
-def _mark(typed: Result, right: float, slack: float) -> str | float:
+def _mark(typed: Result, right: float, slack: float, rules: dict[str, Any]) -> str | float:
     if typed is None:
         return ""
     if np.isnan(right):
         return np.nan
-    return RIGHT if isinstance(typed, float | int) and abs(typed - right) <= RELATIVE * right + slack else WRONG
+    close = isinstance(typed, float | int) and abs(typed - right) <= rules["relative"] * right + slack
+    return str(rules["marks"][not close])
 
 
-def worksheet(world: World) -> Expected:
-    lesson, result = world.lesson, world.rounds[0]
-    floor = result.found.floor * world.layout.length
+def worksheet(case: Case) -> Expected:
+    lesson, result = case.lesson, case.rounds[0]
+    floor = result.found.floor * case.length
     right = table_keys(lesson.table, "given")
     right |= {f"{part}_expected": Within(values, floor) for part, values in result.counts.as_shown().items()}
-    right |= {f"given_{name}": Within(values, dust(world)) for name, values in _columns(world).items()}
-    for index, run in enumerate(steps_set(world.layout)):
+    right |= {f"given_{name}": Within(values, case.flushed) for name, values in _columns(case).items()}
+    for index, run in enumerate(_runs(case)):
         right[f"given_observations_{index}"] = [lesson.as_cell(lesson.words[t]) for t in run]
         right[f"given_divisor_{index}"] = result.found.divisor[run]
-    marks = []
-    for name, values in solutions(world).items():
-        slack = 0 if name.startswith(("alpha", "beta")) else ABSOLUTE
-        pairs = zip(world.controls[f"your_{name}"], values.ravel(), strict=True)
-        right[f"mark_{name}"] = [_mark(typed, value, slack) for typed, value in pairs]
+    marks, rules = [], case.facts["exercise"]
+    for name, values in solutions(case).items():
+        slack = 0 if name.startswith(("alpha", "beta")) else rules["absolute"]
+        pairs = zip(case.controls[f"your_{name}"], values.ravel(), strict=True)
+        right[f"mark_{name}"] = [_mark(typed, value, slack, rules) for typed, value in pairs]
         marks += right[f"mark_{name}"]
     unsure = any(isinstance(mark, float) for mark in marks)
-    right["score"] = Says(f"{'' if unsure else f' {marks.count(RIGHT)}'} of {len(marks)}")
+    correct = "" if unsure else f" {marks.count(rules['marks'][0])}"
+    right["score"] = Says(f"{correct} of {len(marks)}")
     return right

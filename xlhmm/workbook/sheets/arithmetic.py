@@ -17,13 +17,13 @@ _SIZE = 13
 
 
 def is_first(layout: Layout, step: object) -> str:
-    position = layout.steps.position
+    position = layout.position
     return f"{pick(position, step) if position else step}=1"
 
 
 def add_arithmetic(sheet: Sheet, layout: Layout, lines: Area, corner: Area) -> Area:
-    """Three pairs of lines, and their workings at `corner`. Returns the next free corner."""
-    lesson, table, cells, n = layout.lesson, layout.shown.table, layout.blocks[0].trellis, layout.n
+    """Write three pairs of lines, with their workings at `corner`, and return the next free corner."""
+    lesson, table, n = layout.lesson, layout.shown.table, layout.n
     sheet.write(corner, "Workings: the arithmetic, as numbers and then as text", styles.CAPTION)
     place = corner.moved(2).sized(1, 3)
     state, before, after = (place[0, column] for column in range(3))
@@ -37,21 +37,21 @@ def add_arithmetic(sheet: Sheet, layout: Layout, lines: Area, corner: Area) -> A
 
     def by_state(i: int, column: int) -> str:
         return (
-            layout.at_shown(cells.alpha, before, i + 1),
+            layout.at_shown("alpha", before, i + 1),
             pick(table.transition, state, i + 1),
             pick(table.transition, i + 1, state),
-            pick(table.lookup, pick(layout.steps.symbol, after), i + 1),
-            layout.at_shown(cells.beta, after, i + 1),
+            layout.emissions.evidence_at(layout.shown, after, i + 1),
+            layout.at_shown("beta", after, i + 1),
         )[column]
 
     singles = [
         pick(table.start, state),
-        pick(table.lookup, pick(layout.steps.symbol, "spelt_step"), state),
+        layout.emissions.evidence_at(layout.shown, "spelt_step", state),
         pick(table.stop, 1, state) if table.stop else "1",
-        *(layout.at_shown(cells.divisor, step) if cells.divisor else "1" for step in ("spelt_step", after)),
-        *(layout.at_shown(area, "spelt_step", state) for area in (cells.alpha, cells.beta, cells.product)),
-        layout.at_shown(cells.total, "spelt_step"),
-        layout.at_shown(cells.posterior, "spelt_step", state),
+        *(layout.at_shown("divisor", step) if layout.scaled else "1" for step in ("spelt_step", after)),
+        *(layout.at_shown(name, "spelt_step", state) for name in ("alpha", "beta", "product")),
+        layout.at_shown("total", "spelt_step"),
+        layout.at_shown("posterior", "spelt_step", state),
     ]
     each = place.below(n, gap=2).sized(n, len(BY_STATE))
     single = each.below(gap=2).sized(1, len(SINGLE))

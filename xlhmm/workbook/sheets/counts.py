@@ -3,25 +3,38 @@
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.page import fit_screen, new_sheet
-from xlhmm.spreadsheet.plan import Choices, Formula, Rule, Sheet
+from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
+from xlhmm.spreadsheet.regions import Choices
+from xlhmm.workbook.emissions.categorical import Categorical
 from xlhmm.workbook.layout import COUNTS, Layout
 from xlhmm.workbook.tables import compute_table, frame_table
 from xlhmm.workbook.widgets import colour_states, state_choices
 
 
 def counts_sheet(layout: Layout) -> Sheet:
-    lesson, counts, table = layout.lesson, layout.corpus_counts, layout.corpus_table
     hint = (
         "With the states in plain view, estimation is counting. Retag a word, and table 0 and all that follows change."
     )
     sheet = new_sheet(COUNTS, "Table 0 from a tagged corpus", hint)
+    position, word_numbers, tag_numbers, following = _corpus(sheet, layout)
+    totals = _counts(sheet, layout, position, word_numbers, tag_numbers, following)
+    _frequencies(sheet, layout, totals)
+    fit_screen(sheet, sheet.at(max(position.bottom, totals.top), layout.corpus_table.body.right))
+    return sheet
+
+
+def _corpus(sheet: Sheet, layout: Layout) -> tuple[Area, Area, Area, Area]:
+    """List the tagged words. Returns the columns of positions, and of the numbers of the word, tag and next tag."""
+    lesson, emissions = layout.lesson, layout.emissions
+    assert isinstance(emissions, Categorical)  # a corpus is made of symbols
     pairs = [pair for sentence in lesson.tagged for pair in sentence]
     positions = [place + 1 for sentence in lesson.tagged for place in range(len(sentence))]
-    columns = Columns(sheet.at(counts.body.top, 2, len(pairs)))
+    columns = Columns(sheet.at(layout.corpus_counts.body.top, 2, len(pairs)))
     position, words, tags, word_numbers, tag_numbers, following = (columns.take() for _ in range(6))
     sheet.label(position.through(following).above(), ["position", "word", "tag", "word no.", "tag no.", "next no."])
     sheet.fill(position, lambda r, _: positions[r], styles.LABEL)
-    sheet.control("tagged_words", words, [word for word, _ in pairs], Choices(lesson.symbols, layout.symbols.plural))
+    sheet.followed.append(position)
+    sheet.control("tagged_words", words, [word for word, _ in pairs], Choices(lesson.symbols, emissions.names.plural))
     sheet.control("tagged_states", tags, [tag for _, tag in pairs], state_choices(layout))
     sheet.fit(words, lesson.symbols)
     sheet.fit(tags, lesson.states)
@@ -32,7 +45,7 @@ def counts_sheet(layout: Layout) -> Sheet:
         return f"{tag_numbers[r + 1, 0]}" if positions[(r + 1) % len(pairs)] > 1 else str(layout.n + 1)
 
     numbered: dict[str, tuple[Area, Formula]] = {
-        "word": (word_numbers, lambda r, _: layout.symbols.number_of(words[r, 0])),
+        "word": (word_numbers, lambda r, _: emissions.names.number_of(words[r, 0])),
         "tag": (tag_numbers, lambda r, _: layout.states.number_of(tags[r, 0])),
         "next": (following, next_tag),
     }
@@ -40,6 +53,14 @@ def counts_sheet(layout: Layout) -> Sheet:
         sheet.compute(f"corpus_{key}", area, formula, styles.CENTRED, f"the {key} number of tagged word {{r}}")
     colour_states(sheet, tag_numbers, tag_numbers, layout.n)
     sheet.rules.append(Rule([position.through(following)], f"{position[0, 0]:c}=1", styles.Style(border="top")))
+    return position, word_numbers, tag_numbers, following
+
+
+def _counts(
+    sheet: Sheet, layout: Layout, position: Area, word_numbers: Area, tag_numbers: Area, following: Area
+) -> Area:
+    """Count each pair, and return the row of totals."""
+    counts = layout.corpus_counts
 
     def counting(part: str, area: Area) -> Formula:
         if part == "start":
@@ -54,10 +75,15 @@ def counts_sheet(layout: Layout) -> Sheet:
     sheet.compute(
         "corpus_total",
         totals,
-        lambda _, j: f"SUM({counts.body[counts.lookup.rows :, j]})",
+        lambda _, j: f"SUM({counts.body[counts.emitting.rows :, j]})",
         styles.Style(bold=True),
         "the total of a column of counts",
     )
+    return totals
+
+
+def _frequencies(sheet: Sheet, layout: Layout, totals: Area) -> None:
+    counts, table = layout.corpus_counts, layout.corpus_table
 
     def dividing(part: str, area: Area) -> Formula:
         tallies = counts.parts[part]
@@ -66,5 +92,3 @@ def counts_sheet(layout: Layout) -> Sheet:
     frame_table(sheet, table, "Each count over its total")
     sheet.set_width(table.corner.before(), 2)
     compute_table(sheet, table, "corpus", dividing, "from the corpus")
-    fit_screen(sheet, sheet.at(max(position.bottom, totals.top), table.body.right))
-    return sheet

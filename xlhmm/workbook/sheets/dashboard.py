@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+from xlhmm.lesson.status import OK
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import pick
 from xlhmm.spreadsheet.page import ask
-from xlhmm.spreadsheet.plan import YES_NO, Choices, Numbers, Rule, Sheet
+from xlhmm.spreadsheet.plan import Rule, Sheet
+from xlhmm.spreadsheet.regions import YES_NO, Choices, Numbers
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.trellis_columns import letters
@@ -19,9 +21,9 @@ _HOW_TO = (
 
 
 def add_dashboard(sheet: Sheet, layout: Layout) -> Area:
-    """Returns the cells that it takes."""
+    """Write the panel above table 0, and return the cells that it takes."""
     lesson = layout.lesson
-    panel = sheet.at(1, layout.table(0).body.left, 8, _COLUMNS)
+    panel = sheet.at(1, layout.tables[0].body.left, 8, _COLUMNS)
     sheet.heights |= {1: 27, 4: 30, 7: 18}
     title = lesson.title + " (Viterbi)" * lesson.viterbi
     sheet.write(panel[0, :], title, replace(styles.TITLE, shrink=True))
@@ -33,17 +35,16 @@ def add_dashboard(sheet: Sheet, layout: Layout) -> Area:
     ask(sheet, panel[5, 2:5], "table on the other sheets", "shown_iteration", 0, iterations)
     _switches(sheet, layout, panel[5, 6:])
 
-    status = panel[6, 0]
+    status = panel[6, 0]  # red unless it says OK, so that an error value is red too
     sheet.compute(
         "status",
         panel[6, :],
         f"{layout.verdict}",
-        replace(styles.VERDICT, wrap=False, shrink=True),
+        replace(styles.VERDICT, wrap=False, shrink=True, fill=styles.BAD.fill, colour=styles.BAD.colour),
         "the status",
     )
     sheet.names["status"] = status
-    sheet.rules.append(Rule([status], f'LEFT({status},2)="OK"', styles.GOOD))
-    sheet.rules.append(Rule([status], f'LEFT({status},2)<>"OK"', styles.BAD))
+    sheet.rules.append(Rule([status], f'LEFT({status},{len(OK)})="{OK}"', styles.GOOD))
     _block_links(sheet, layout, panel[7, :])
     return panel
 
@@ -76,7 +77,7 @@ def _scenario(sheet: Sheet, layout: Layout, row: Area) -> None:
     sheet.write(row[0, 0], "scenario", styles.LABEL)
     choices = Choices(names.words, names.plural, names.any_case)
     sheet.control("scenario", sheet.merged(row[0, 1:3]), [layout.lesson.scenario], choices)
-    note = pick(layout.scenario_list.after(), names.number_of("scenario"))
+    note = pick(layout.scenario_notes, 1, names.number_of("scenario"))
     style = replace(styles.PROSE, italic=True)
     sheet.compute("scenario_note", row[0, 3:], f'" "&{note}', style, "the scenario's note")
     sheet.make_room(row[0, 3:], max(len(scenario.note) for scenario in layout.lesson.scenarios.values()))
@@ -115,14 +116,14 @@ def _block_links(sheet: Sheet, layout: Layout, row: Area) -> None:
 
     def view(k: int, origin: int = 0) -> Area:
         """Cells that bring block k into view: LibreOffice centres on the first, and Excel scrolls to the last."""
-        whole = sheet.at(1, layout.table(k).corner.left + (k == 0), 1, 19)
+        whole = sheet.at(1, layout.tables[k].corner.left + (k == 0), 1, 19)
         return whole[0, 8:] if k > origin else whole
 
     sheet.write(row[0, 0:2], "go to table", replace(styles.HINT, align="center"))
     for column, k in enumerate([*layout.spread(), last], 2):
         sheet.link(row[0, column], k, view(k))
     for k in range(1, last + 1):
-        top = sheet.at(1, layout.table(k).corner.left, 8, 8)
+        top = sheet.at(1, layout.tables[k].corner.left, 8, 8)
         sheet.write(top[0, 0], f"Iteration {k}" if k < last else "The last table", styles.TITLE)
         hint = f"Table {k} holds the counts of trellis {k - 1}, each divided by its column's total."
         if k == last:

@@ -6,8 +6,9 @@ from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.expressions import literal, pick
 from xlhmm.spreadsheet.page import fit_screen, headed, new_sheet
-from xlhmm.spreadsheet.plan import Choices, Formula, Rule, Sheet
+from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
 from xlhmm.workbook import colours, maxima
+from xlhmm.workbook.blocks import ForwardCells
 from xlhmm.workbook.layout import DECODING, Layout
 from xlhmm.workbook.maxima import NEARLY
 from xlhmm.workbook.recurrence import Forward
@@ -33,140 +34,179 @@ class _Path:
     logs: Area
 
 
-def decoding_sheet(layout: Layout, iteration: Area) -> Sheet:
-    lesson, n, table = layout.lesson, layout.n, layout.shown.table
+@dataclass(frozen=True)
+class _Cells:
+    """The sheet's columns, from left to right."""
+
+    steps: Area
+    observations: Area
+    differ: Area
+    tie: Area
+    known: Area | None
+    forward: ForwardCells
+    back: Area
+    posterior: Area
+    scores: Area | None
+    mu_on_path: Area
+    best: _Path
+    likeliest: _Path
+    known_numbers: Area
+
+    @staticmethod
+    def on(sheet: Sheet, layout: Layout) -> "_Cells":
+        columns = Columns(sheet.at(_TOP, 2, layout.length))
+        steps, observations, best, likeliest, differ, tie = (columns.take() for _ in range(6))
+        known = columns.take_if(layout.lesson.known_states)
+        forward, back, posterior = layout.forward_at(columns), columns.take(layout.n), columns.take(layout.n)
+        scores = columns.take(layout.n + 1, gap=1) if known else None
+        numbers, mu_on_path, factors, logs = columns.take(2, gap=1), columns.take(), columns.take(2), columns.take(2)
+        return _Cells(
+            *(steps, observations, differ, tie, known, forward, back, posterior, scores, mu_on_path),
+            _Path("viterbi", "best path", best, numbers[:, 0], factors[:, 0], logs[:, 0]),
+            _Path("posterior", "likeliest", likeliest, numbers[:, 1], factors[:, 1], logs[:, 1]),
+            columns.take(),
+        )
+
+
+def decoding_sheet(layout: Layout) -> Sheet:
     hint = "Viterbi finds the one best path. The likeliest states are picked step by step, and need not form a path."
     sheet = new_sheet(DECODING, "Reading off the hidden states", hint)
-    say_iteration(sheet, sheet.at(3, 2, 1, 3), iteration)
-    columns = Columns(sheet.at(_TOP, 2, layout.length))
-    steps, observations, best, likeliest, differ, tie = (columns.take() for _ in range(6))
-    known = columns.take_if(lesson.known_states)
-    forward = layout.forward_at(columns)
-    back, posterior = columns.take(n), columns.take(n)
-    scores = columns.take(n + 1, gap=1) if known else None
-    columns.take()
-    numbers, mu_on_path, factors, logs = columns.take(2), columns.take(), columns.take(2), columns.take(2)
-    paths = (
-        _Path("viterbi", "best path", best, numbers[:, 0], factors[:, 0], logs[:, 0]),
-        _Path("posterior", "likeliest", likeliest, numbers[:, 1], factors[:, 1], logs[:, 1]),
-    )
+    say_iteration(sheet, sheet.at(3, 2, 1, 3))
+    cells = _Cells.on(sheet, layout)
+    _steps(sheet, layout, cells)
+    _backpointers(sheet, layout, cells)
+    _best_path(sheet, layout, cells)
+    _likeliest_states(sheet, layout, cells)
+    for path in (cells.best, cells.likeliest):
+        _weigh(sheet, layout, path)
+        colour_states(sheet, path.names, path.numbers, layout.n)
+        sheet.names[f"{path.key}_path"] = path.names
+    _summary(sheet, layout, (cells.best, cells.likeliest), cells.differ)
+    _headings(sheet, layout, cells)
+    _highlights(sheet, layout, cells)
+    if cells.known and cells.scores:
+        decoded = cells.best.numbers.through(cells.likeliest.numbers)
+        add_scores(sheet, layout, cells.known, decoded, cells.known_numbers, cells.scores, sheet.at(6, 6, 2, 2))
+    fit_screen(sheet, cells.scores or cells.posterior)
+    return sheet
 
-    sheet.label(steps.above().sized(1, 2), [lesson.step_name, lesson.observation_name])
-    sheet.fill(steps, lambda t, _: t + 1, styles.LABEL)
-    copy_observations(sheet, layout, observations, "observations")
-    sheet.fit(observations, layout.symbols.words)
-    headed(sheet, best.through(tie), ["best path", "likeliest", "differ", "tie"], "decoded", colours.PRODUCT)
-    TrellisColumns(sheet, layout, True, "decoding", "on the Decoding sheet").forward(
-        Forward(layout, table, forward, viterbi=True)
-    )
-    mu = forward.alpha
 
-    def column(key: str, area: Area, formula: Formula, style: styles.Style, meaning: str) -> None:
-        sheet.compute(key, area, formula, style, meaning + " at step {r}", across=lesson.states)
+def _column(sheet: Sheet, key: str, area: Area, formula: Formula, style: styles.Style, meaning: str) -> None:
+    sheet.compute(key, area, formula, style, meaning + " at step {r}")
 
-    headed(sheet, back, [f"← {state}" for state in lesson.states], "came from", colours.ALPHA)
+
+def _steps(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
+    lesson = layout.lesson
+    sheet.label(cells.steps.above().sized(1, 2), [lesson.step_name, lesson.observation_name])
+    sheet.fill(cells.steps, lambda t, _: t + 1, styles.LABEL)
+    copy_observations(sheet, layout, cells.observations, "observations")
+    sheet.fit(cells.observations, [*lesson.symbols, *lesson.words])
+
+
+def _backpointers(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
+    """Write μ, and for each of its cells the state before it on the best path."""
+    lesson, transition, mu = layout.lesson, layout.shown.table.transition, cells.forward.alpha
+    columns = TrellisColumns(sheet, layout, True, "decoding", "on the Decoding sheet")
+    columns.forward(Forward(layout.weights(layout.shown), cells.forward, viterbi=True))
     sheet.compute(
         "backpointer",
-        back,
-        lambda t, j: layout.states.word_at(maxima.first_best(mu[t - 1, :], table.transition[j, :])),
+        cells.back,
+        lambda t, j: layout.states.word_at(maxima.first_best(mu[t - 1, :], transition[j, :])),
         replace(colours.ALPHA.cell, align="center", number="General"),
         "the backpointer of {c} at step {r}",
-        layout.later_steps,
+        lesson.later_steps,
         across=lesson.states,
     )
-    headed(sheet, posterior, [f"p({state})" for state in lesson.states], "posterior", colours.POSTERIOR)
-    exact = layout.shown.trellis.posterior
-    column("posterior_shown", posterior, lambda t, j: f"{exact[t, j]}", colours.POSTERIOR.cell, "p({c})")
+    sheet.names["mu_shown"] = mu
+    if cells.forward.divisor:
+        sheet.names["mu_divisor"] = cells.forward.divisor
+
+
+def _best_path(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
+    table, lasts, mu, best = layout.shown.table, layout.lesson.lasts, cells.forward.alpha, cells.best
+
+    def at_state(area: Area, t: int) -> str:
+        return pick(area[t, :], 1, best.numbers[t, 0], f"{area[t, :]}")
 
     def traced_back(t: int, _: int) -> str:
-        if t in lesson.lasts:
+        if t in lasts:
             return layout.states.word_at(maxima.first_best(mu[t, :], table.stop))
-        return pick(back[t + 1, :], 1, numbers[t + 1, 0], f"{back[t + 1, :]}")
+        return at_state(cells.back, t + 1)
 
     def tied(t: int, _: int) -> str:
         """Whether a second state leads into the rest of the path as well as the chosen one does."""
-        here, row = numbers[t, 0], f"{mu[t, :]}"
-        if t not in lesson.lasts:
-            onward = pick(table.transition, numbers[t + 1, 0], here)
-            good = f"({row}*{table.transition:rc}>={NEARLY}*{mu_on_path[t, 0]}*{onward})"
-            good += f"*({layout.state_numbers:rc}={numbers[t + 1, 0]})"
+        here, row, nearly = best.numbers[t, 0], f"{mu[t, :]}", f"{NEARLY}*{cells.mu_on_path[t, 0]}"
+        if t not in lasts:
+            onward = pick(table.transition, best.numbers[t + 1, 0], here)
+            good = f"({row}*{table.transition:rc}>={nearly}*{onward})"
+            good += f"*({layout.state_numbers:rc}={best.numbers[t + 1, 0]})"
         elif table.stop:
-            good = f"({row}*{table.stop:rc}>={NEARLY}*{mu_on_path[t, 0]}*{pick(table.stop, 1, here)})*1"
+            good = f"({row}*{table.stop:rc}>={nearly}*{pick(table.stop, 1, here)})*1"
         else:
-            good = f"({row}>={NEARLY}*{mu_on_path[t, 0]})*1"
+            good = f"({row}>={nearly})*1"
         return f'IF(SUMPRODUCT({good})>1,"tie","")'
 
-    column("viterbi_path", best, traced_back, _NAME, "the best path's state")
-    for path, formula in zip(
-        paths,
-        (lambda t, _: layout.states.number_of(best[t, 0]), lambda t, _: maxima.first_best(posterior[t, :])),
-        strict=True,
-    ):
-        column(
-            f"{path.key}_number",
-            path.numbers,
-            formula,
-            styles.WORKING,
-            f"the number of the {path.title} state",
-        )
-    column(
-        "posterior_path",
-        likeliest,
-        lambda t, _: layout.states.word_at(numbers[t, 1]),
-        _NAME,
-        "the likeliest state",
-    )
-    column(
-        "differ",
-        differ,
-        lambda t, _: f'IF({numbers[t, 0]}={numbers[t, 1]},"","differ")',
-        _NAME,
-        "the difference",
-    )
+    def number(t: int, _: int) -> str:
+        return layout.states.number_of(best.names[t, 0])
+
     faint = styles.WORKING.showing(styles.TINY)
-    column(
-        "mu_on_path",
-        mu_on_path,
-        lambda t, _: pick(mu[t, :], 1, numbers[t, 0], f"{mu[t, :]}"),
-        faint,
-        "the path's μ",
-    )
-    column("tie", tie, tied, _NAME, "the mark of a tie")
-    headed(sheet, numbers, [path.title for path in paths], "state no.", _WORKINGS)
-    headed(sheet, mu_on_path, ["best path"], "its μ", _WORKINGS)
-    headed(sheet, factors, [path.title for path in paths], "transition × emission", _WORKINGS)
-    headed(sheet, logs, [path.title for path in paths], "its ln", _WORKINGS)
-    for path in paths:
-        _weigh(sheet, layout, path)
-        colour_states(sheet, path.names, path.numbers, n)
-        sheet.names[f"{path.key}_path"] = path.names
-    sheet.names |= {"mu_on_path": mu_on_path, "mu_shown": mu}
-    if forward.divisor:
-        sheet.names["mu_divisor"] = forward.divisor
-    _summary(sheet, layout, paths, differ)
-    for area in (best.through(likeliest), back):
-        sheet.fit(area, lesson.states)
-    for area, chosen, style in ((mu, 0, _LIT), (back, 0, _LIT), (posterior, 1, colours.POSTERIOR.head)):
-        lit = f"COLUMN()-{area.left - 1}={numbers[0, chosen]:c}"
-        sheet.rules.append(Rule([area], lit, styles.Style(fill=style.fill, bold=True)))
-    sheet.rules.append(Rule([differ.through(tie)], f'{differ[0, 0]}<>""', styles.MARKED))
-    rule_sequences(sheet, layout, steps.through(posterior))
+    _column(sheet, "viterbi_path", best.names, traced_back, _NAME, "the best path's state")
+    _column(sheet, "viterbi_number", best.numbers, number, styles.WORKING, "the number of the best path's state")
+    _column(sheet, "mu_on_path", cells.mu_on_path, lambda t, _: at_state(mu, t), faint, "the path's μ")
+    _column(sheet, "tie", cells.tie, tied, _NAME, "the mark of a tie")
+    sheet.names["mu_on_path"] = cells.mu_on_path
+
+
+def _likeliest_states(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
+    exact, path, states = layout.shown.trellis.posterior, cells.likeliest, layout.lesson.states
+
+    def number(t: int, _: int) -> str:
+        return maxima.first_best(cells.posterior[t, :])
+
+    def name(t: int, _: int) -> str:
+        return layout.states.word_at(path.numbers[t, 0])
+
+    def differ(t: int, _: int) -> str:
+        return f'IF({cells.best.numbers[t, 0]}={path.numbers[t, 0]},"","differ")'
+
+    style, meaning = colours.POSTERIOR.cell, "p({c}) at step {r}"
+    sheet.compute("posterior_shown", cells.posterior, lambda t, j: f"{exact[t, j]}", style, meaning, across=states)
+    _column(sheet, "posterior_number", path.numbers, number, styles.WORKING, "the number of the likeliest state")
+    _column(sheet, "posterior_path", path.names, name, _NAME, "the likeliest state")
+    _column(sheet, "differ", cells.differ, differ, _NAME, "the difference")
+
+
+def _headings(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
+    states, best, likeliest = layout.lesson.states, cells.best, cells.likeliest
+    titles = [best.title, likeliest.title]
+    headed(sheet, best.names.through(cells.tie), [*titles, "differ", "tie"], "decoded", colours.PRODUCT)
+    headed(sheet, cells.back, [f"← {state}" for state in states], "came from", colours.ALPHA)
+    headed(sheet, cells.posterior, [f"p({state})" for state in states], "posterior", colours.POSTERIOR)
+    headed(sheet, best.numbers.through(likeliest.numbers), titles, "state no.", _WORKINGS)
+    headed(sheet, cells.mu_on_path, ["best path"], "its μ", _WORKINGS)
+    headed(sheet, best.factors.through(likeliest.factors), titles, "transition × emission", _WORKINGS)
+    headed(sheet, best.logs.through(likeliest.logs), titles, "its ln", _WORKINGS)
+    for area in (best.names.through(likeliest.names), cells.back):
+        sheet.fit(area, states)
+    pointer = "The state one step earlier on the best path into this state."
     sheet.notes += [
-        (best.above(), "Start from the best last state, and follow the lit backpointers up the sheet."),
-        (likeliest.above(), "The state with the greatest posterior. It makes the fewest expected mistakes."),
-        (
-            tie.above(),
-            "Another state would do as well here, given the rest of the path. The earlier state wins.",
-        ),
-        *((back.above()[0, j], "The state one step earlier on the best path into this state.") for j in range(n)),
+        (best.names.above(), "Start from the best last state, and follow the lit backpointers up the sheet."),
+        (likeliest.names.above(), "The state with the greatest posterior. It makes the fewest expected mistakes."),
+        (cells.tie.above(), "Another state would do as well here, given the rest of the path. The earlier state wins."),
+        *((cells.back.above()[0, j], pointer) for j in range(layout.n)),
     ]
-    if known and scores:
-        headed(sheet, known, ["state"], "known", colours.PRODUCT)
-        sheet.fit(known, layout.labels.words)
-        sheet.control("known_states", known, lesson.known_states, Choices(layout.labels.words, layout.labels.plural))
-        add_scores(sheet, layout, known, numbers, columns.take(), scores, sheet.at(6, 6, 2, 2))
-    fit_screen(sheet, scores or posterior)
-    return sheet
+
+
+def _highlights(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
+    for area, path, style in (
+        (cells.forward.alpha, cells.best, _LIT),
+        (cells.back, cells.best, _LIT),
+        (cells.posterior, cells.likeliest, colours.POSTERIOR.head),
+    ):
+        lit = f"COLUMN()-COLUMN({area[0, 0]:rc})+1={path.numbers[0, 0]:c}"
+        sheet.rules.append(Rule([area], lit, styles.Style(fill=style.fill, bold=True)))
+    sheet.rules.append(Rule([cells.differ.through(cells.tie)], f'{cells.differ[0, 0]}<>""', styles.MARKED))
+    rule_sequences(sheet, layout, cells.steps.through(cells.posterior))
 
 
 def _weigh(sheet: Sheet, layout: Layout, path: _Path) -> None:
@@ -178,7 +218,7 @@ def _weigh(sheet: Sheet, layout: Layout, path: _Path) -> None:
             pick(table.start, here) if t in lesson.firsts else pick(table.transition, here, path.numbers[t - 1, 0])
         )
         ending = f"*{pick(table.stop, 1, here)}" if table.stop and t in lesson.lasts else ""
-        return f"{entering}*{pick(table.lookup, layout.steps.symbol[t, 0], here)}{ending}"
+        return f"{entering}*{layout.emissions.evidence_at(layout.shown, t, here)}{ending}"
 
     def log(t: int, _: int) -> str:
         return f'IF({path.factors[t, 0]}>0,LN({path.factors[t, 0]}),"−∞")'

@@ -1,68 +1,46 @@
 """The Diagram sheet: the paper's Figure 4, live."""
 
+from dataclasses import replace
+
 from xlhmm.spreadsheet import styles
-from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.page import ask, new_sheet
-from xlhmm.spreadsheet.plan import Chart, Numbers, Sheet
-from xlhmm.workbook.layout import DIAGRAM, Layout
+from xlhmm.spreadsheet.plan import Chart, Sheet
+from xlhmm.spreadsheet.regions import Numbers
+from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.sheets.arithmetic import add_arithmetic
 from xlhmm.workbook.sheets.picture import Frame, Picture
 from xlhmm.workbook.trellis_columns import letters
 from xlhmm.workbook.widgets import featured_state, say_iteration, state_choices
 
+DIAGRAM = "Diagram"
 _COLUMNS = 19
 
 
-def diagram_sheet(layout: Layout, iteration: Area) -> Sheet:
+def diagram_sheet(layout: Layout) -> Sheet:
     lesson, frame = layout.lesson, Frame(layout)
     a, b = letters(lesson.viterbi)
     hint = f"A node shows its posterior, {a} and {b}. An arc shows transition × emission, and the share of paths on it."
     sheet = new_sheet(DIAGRAM, "The trellis", hint, zoom=120 if frame.rows <= 2 else 100)
-    controls, step = sheet.at(4, 2, 1, _COLUMNS), lesson.step_name
-    firsts = Numbers(1, layout.length - frame.window + 1, whole=True)
-    ask(sheet, controls[0, 0:2], f"draw from {step}", "diagram_from", 1, firsts)
-    ask(
-        sheet,
-        controls[0, 3:5],
-        f"spell out {step}",
-        "spelt_step",
-        min(3, layout.length),
-        Numbers(1, layout.length, True),
-    )
-    ask(
-        sheet,
-        controls[0, 5:7],
-        "and state",
-        "spelt_state",
-        lesson.states[featured_state(layout)],
-        state_choices(layout),
-    )
-    say_iteration(sheet, controls[0, 8:11], iteration)
+    _controls(sheet, layout, frame)
     place = sheet.at(6, 2, 20 if frame.rows <= 2 else 28, _COLUMNS if frame.rows <= 2 else _COLUMNS + 5)
     lines = place.below(6)
     workings = add_arithmetic(sheet, layout, lines, lines.below(gap=6)[0, 0])
-    picture = Picture(sheet, layout, frame, workings)
-    if layout.n > frame.rows:
-        drawn = controls[0, 12 : 12 + frame.rows]
-        sheet.write(drawn.above(), "states drawn", styles.LABEL)
-        sheet.control("drawn_states", drawn, lesson.states, state_choices(layout))
-    series = picture.draw()
+    series = Picture(sheet, layout, frame, workings).draw()
     alternative = "The trellis over a few steps: a node for each state, and arcs as wide as their posterior."
-    y_range, x_range = (-0.5, frame.rows - 0.3), (-0.25, frame.window + 0.25)
-    sheet.charts.append(
-        Chart(
-            "picture",
-            place,
-            "",
-            alternative,
-            f"{step} →",
-            "state",
-            series,
-            None,
-            y_range,
-            x_range,
-            legend=False,
-        )
-    )
+    chart = Chart("picture", place, "", alternative, f"{lesson.step_name} →", "state", series, legend=False)
+    sheet.charts.append(replace(chart, y_range=(-0.5, frame.rows - 0.3), x_range=(-0.25, frame.window + 0.25)))
     sheet.pages = [sheet.at(1, 2).through(lines)]
     return sheet
+
+
+def _controls(sheet: Sheet, layout: Layout, frame: Frame) -> None:
+    row, step, states = sheet.at(4, 2, 1, _COLUMNS), layout.lesson.step_name, layout.lesson.states
+    firsts, steps = Numbers(1, layout.length - frame.window + 1, whole=True), Numbers(1, layout.length, whole=True)
+    ask(sheet, row[0, 0:2], f"draw from {step}", "diagram_from", 1, firsts)
+    ask(sheet, row[0, 3:5], f"spell out {step}", "spelt_step", min(3, layout.length), steps)
+    ask(sheet, row[0, 5:7], "and state", "spelt_state", states[featured_state(layout)], state_choices(layout))
+    say_iteration(sheet, row[0, 8:11])
+    if layout.n > frame.rows:
+        drawn = row[0, 12 : 12 + frame.rows]
+        sheet.write(drawn.above(), "states drawn", styles.LABEL)
+        sheet.control("drawn_states", drawn, states, state_choices(layout))

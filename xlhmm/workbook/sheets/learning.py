@@ -2,18 +2,21 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.expressions import literal, pick
 from xlhmm.spreadsheet.page import ask, longest, new_sheet
-from xlhmm.spreadsheet.plan import Chart, Numbers, Rule, Series, Sheet
+from xlhmm.spreadsheet.plan import Chart, Rule, Series, Sheet
+from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.workbook import block_charts, colours
-from xlhmm.workbook.layout import LEARNING, Layout, TableCells
+from xlhmm.workbook.blocks import TableCells
+from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.tables import compute_table, copying, frame_table
 from xlhmm.workbook.widgets import featured_state, state_choices
 
+LEARNING = "Learning"
 _HEAT_STEPS = 36
 _HEAT_WIDTH = 124
 _MOST_LINES = 9
@@ -29,13 +32,9 @@ class Course:
     outcome: str
 
 
-def heat_steps(layout: Layout) -> int:
-    return min(layout.length, _HEAT_STEPS)
-
-
-def courses(layout: Layout) -> dict[str, list[Course]]:
+def _courses(layout: Layout) -> dict[str, list[Course]]:
     """Every parameter of a small model; of a large one, as many of the watched state's as can be told apart."""
-    lesson, n, first = layout.lesson, layout.n, layout.table(0).lookup.rows
+    lesson, n, first = layout.lesson, layout.n, layout.tables[0].emitting.rows
     symbols = range(len(lesson.symbols))
     if len(symbols) > _MOST_LINES:  # the likeliest at the outset: a choice that typing does not change
         weights = Counter(dict(enumerate(lesson.scenarios["initial"].table.emission.sum(axis=0))))
@@ -53,94 +52,84 @@ def courses(layout: Layout) -> dict[str, list[Course]]:
 
 
 def learning_sheet(layout: Layout) -> Sheet:
-    lesson, steps, iterations = layout.lesson, heat_steps(layout), layout.spread()
     hint = "Read the heat map downwards: each row is the reconstruction after one more round of reestimation."
     sheet = new_sheet(LEARNING, "Learning at a glance", hint, zoom=100)
-    heat = sheet.at(_CHART_TOP + _CHART_ROWS + 4, 3, len(iterations), steps)
-    zone = heat.sized(heat.rows, max(steps, 16))
+    heat = sheet.at(_CHART_TOP + _CHART_ROWS + 4, 3, len(layout.spread()), min(layout.length, _HEAT_STEPS))
+    zone = heat.sized(heat.rows, max(heat.columns, 16))
     columns = Columns(zone.after().above())
     sheet.set_width(columns.take(), 2)
-    first, last = (TableCells(columns.take(layout.n + 3)[0, 0], lesson) for _ in range(2))
+    last = _first_and_last(sheet, layout, columns)
+    watched = columns.take(gap=1).above()
+    _watched_state(sheet, layout, watched)
+    rest, least = sheet.edge(last.after()) - sheet.width(zone), 3.5 * zone.columns
+    sheet.zoom_to(rest + least)
+    sheet.set_width(zone, max(least, min(_HEAT_WIDTH, sheet.screen - rest - 2)) / zone.columns)
+    _heat_map(sheet, layout, heat, watched)
+
+    places = [sheet.reaching(sheet.at(_CHART_TOP, 2, _CHART_ROWS), 0.33 * sheet.screen)]
+    for share in (0.51, 0.76, 1):
+        places.append(sheet.reaching(places[-1].after(), share * sheet.screen))
+    sheet.charts.append(_posterior_chart(layout, heat, places[0]))
+    _progress_charts(sheet, layout, columns, watched, places[1:])
+    sheet.pages = [sheet.at(1, 2).through(sheet.at(max(heat.bottom, last.bottom), max(last.right, places[-1].right)))]
+    return sheet
+
+
+def _first_and_last(sheet: Sheet, layout: Layout, columns: Columns) -> Area:
+    """Copy the first and the last table, and return the cells of the last."""
+    first, last = (TableCells(columns.take(layout.n + 3)[0, 0], layout.lesson) for _ in range(2))
     sheet.set_width(last.corner.before(), 1.5)
-    for table, source, key in ((first, layout.table(0), "first"), (last, layout.last_table, "last")):
+    for table, source, key in ((first, layout.tables[0], "first"), (last, layout.tables[-1], "last")):
         sheet.set_width(table.corner.through(table.body), 8)
         frame_table(sheet, table, f"The {key} table")
         compute_table(sheet, table, key, copying(source, table), f"in the {key} table")
         sheet.heat.append((table.body, styles.tint(styles.NAVY, 0.4), 1))
+    return last.body
 
-    ask(
-        sheet,
-        sheet.at(4, 2),
-        "watch state",
-        "watched_state",
-        lesson.states[featured_state(layout)],
-        state_choices(layout),
-    )
-    sheet.fit(sheet.at(4, 2), ["iteration 100", *lesson.states])
-    rest, least = sheet.edge(last.body.after()) - sheet.width(zone), 3.5 * zone.columns
-    sheet.zoom_to(rest + least)
-    sheet.set_width(zone, max(least, min(_HEAT_WIDTH, sheet.screen - rest - 2)) / zone.columns)
-    watched = columns.take(gap=1).above()
-    sheet.write(watched.above(), "Workings: the watched state's number, and the numbers in the charts", styles.CAPTION)
-    sheet.compute(
-        "watched_number",
-        watched,
-        layout.states.number_of("watched_state"),
-        styles.WORKING,
-        "a state's number",
-    )
-    _heat_map(sheet, layout, heat, watched)
 
-    row = sheet.at(_CHART_TOP, 2, _CHART_ROWS)
-    places = [sheet.reaching(row, 0.33 * sheet.screen)]
-    for share in (0.51, 0.76, 1):
-        places.append(sheet.reaching(places[-1].after(), share * sheet.screen))
-    shades = [styles.tint(styles.NAVY, 0.15 + 0.85 * (r + 1) / heat.rows) for r in range(heat.rows)]
+def _watched_state(sheet: Sheet, layout: Layout, number: Area) -> None:
+    states, cell = layout.lesson.states, sheet.at(4, 2)
+    ask(sheet, cell, "watch state", "watched_state", states[featured_state(layout)], state_choices(layout))
+    sheet.fit(cell, ["iteration 100", *states])
+    sheet.write(number.above(), "Workings: the watched state's number, and the numbers in the charts", styles.CAPTION)
+    sheet.compute("watched_number", number, layout.states.number_of("watched_state"), styles.WORKING, "its number")
+
+
+def _posterior_chart(layout: Layout, heat: Area, place: Area) -> Chart:
     series = [
         Series(
             f"iteration {k}",
             heat[r, :],
-            shades[r],
+            styles.tint(styles.NAVY, 0.15 + 0.85 * (r + 1) / heat.rows),
             width=1.75,
-            marker=4 * (steps < 3),
+            marker=4 * (heat.columns < 3),
             in_legend=r in (0, heat.rows - 1),
         )
-        for r, k in enumerate(iterations)
+        for r, k in enumerate(layout.spread())
     ]
     alternative = "The watched state's posterior at each step, one line for each iteration, from pale to dark."
     title = "The watched state, pale to dark"
-    sheet.charts.append(
-        Chart("lines", places[0], title, alternative, lesson.step_name, "probability", series, heat.above(1))
-    )
+    return Chart("lines", place, title, alternative, layout.lesson.step_name, "probability", series, heat.above(1))
 
-    tables = columns.take().moved(1).sized(len(layout.blocks) + 1, 1)
+
+def _progress_charts(sheet: Sheet, layout: Layout, columns: Columns, watched: Area, places: list[Area]) -> None:
+    """Chart the perplexity, the emissions and the transitions from table to table."""
+    tables = columns.take().moved(1).sized(len(layout.tables), 1)
     sheet.label(tables.above(), ["table"])
     sheet.fill(tables, lambda k, _: k, styles.LABEL)
     baseline = columns.take().moved(1).sized(len(layout.blocks), 1)
     sheet.label(baseline.above(), ["no structure"])
     sheet.compute("baseline", baseline, lambda r, c: "baseline", styles.WORKING.showing("0.000"), "the baseline")
-    sheet.charts.append(block_charts.perplexity(layout, places[1], baseline))
-    for place, (part, followed) in zip(places[2:], courses(layout).items(), strict=True):
-        area = columns.take(len(followed)).moved(1).sized(tables.rows, len(followed))
-        series = _follow(sheet, layout, part, area, followed, watched)
+    sheet.charts.append(block_charts.perplexity(layout, places[0], baseline))
+    followed = _courses(layout)
+    sheet.facts["courses"] = {part: [astuple(course) for course in courses] for part, courses in followed.items()}
+    for place, (part, courses) in zip(places[1:], followed.items(), strict=True):
+        area = columns.take(len(courses)).moved(1).sized(tables.rows, len(courses))
+        series = _follow(sheet, layout, part, area, courses, watched)
         alternative = f"The {part} probabilities in each table, from the first to the last."
-        sheet.charts.append(
-            Chart(
-                "lines",
-                place,
-                f"{part.title()}s",
-                alternative,
-                "table",
-                "probability",
-                series,
-                tables,
-                (0, 1 if part == "transition" or len(lesson.symbols) < 9 else None),
-            )
-        )
-    sheet.pages = [
-        sheet.at(1, 2).through(sheet.at(max(heat.bottom, last.body.bottom), max(last.body.right, places[-1].right)))
-    ]
-    return sheet
+        top = 1 if part == "transition" or len(layout.lesson.symbols) < 9 else None
+        title = f"{part.title()}s"
+        sheet.charts.append(Chart("lines", place, title, alternative, "table", "probability", series, tables, (0, top)))
 
 
 def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
@@ -152,6 +141,7 @@ def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
         sheet.compute("heat_step", numbers, lambda _, c: f"heat_from+{c}", small, "a step of the heat map")
     else:
         sheet.fill(numbers, lambda _, c: c + 1, small)
+        sheet.followed.append(numbers)
     caption = f'"p("&watched_state&{literal(f") by {lesson.step_name} and iteration")}'
     sheet.compute("heat_caption", heat.before().above(2), caption, styles.CAPTION, "the heat map's caption")
     sheet.label(numbers.through(seen).before(), [lesson.step_name, lesson.observation_name], styles.LABEL)
@@ -162,7 +152,7 @@ def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
     sheet.compute(
         "heat_observation",
         seen,
-        lambda _, c: pick(layout.steps.observation, f"{numbers[0, c]:r}", spelt="observations"),
+        lambda _, c: pick(layout.observations, f"{numbers[0, c]:r}", spelt="observations"),
         replace(styles.CENTRED, rotated=upright, shrink=not upright),
         "an observation",
     )
@@ -176,6 +166,7 @@ def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
         "the heat map at iteration {r}, column {c}",
     )
     sheet.compute("heat", heat, cell, style, meaning, down=[str(k) for k in iterations])
+    sheet.facts["heat_iterations"] = iterations
     sheet.heat.append((heat, colours.POSTERIOR.colour, 1))
     sheet.rules.append(Rule([heat], f"{heat[0, 0]}>0.62", styles.Style(colour=styles.WHITE)))
 
@@ -189,7 +180,7 @@ def _follow(sheet: Sheet, layout: Layout, part: str, area: Area, followed: list[
         return f'{literal(f"p({course.outcome}|")}&{giver}&")"'
 
     def value(k: int, c: int) -> str:
-        row, column = layout.table(k).body[followed[c].row, :], followed[c].column
+        row, column = layout.tables[k].body[followed[c].row, :], followed[c].column
         return pick(row, 1, f"{watched:rc}") if column is None else f"{row[0, column]}"
 
     sheet.compute(f"{part}_course_name", area.above(), name, replace(styles.HEAD, shrink=True), "a parameter's name")

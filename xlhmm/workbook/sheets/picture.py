@@ -76,6 +76,7 @@ class Picture:
         self.steps = self.states.below(frame.window + 1, gap=2).sized(frame.window + 1, 10)
         self.nodes = self.steps.below(len(frame.nodes), gap=2)
         self.arcs = self.nodes.below(3 * len(frame.arcs), gap=2)  # start, end and a gap in the line
+        self.arc_columns = Columns(self.arcs)
 
     def column(self, columns: Columns, key: str, formula: Formula, rows: range | None = None) -> Area:
         area, head = columns.take(), key.partition("_")[2].replace("_", " ")
@@ -88,55 +89,69 @@ class Picture:
         area = columns.take()
         self.sheet.label(area.above(), [head])
         self.sheet.fill(area, lambda r, _: values[r], styles.WORKING)
+        self.sheet.followed.append(area)
         return area
 
     def point(self, name: str | Area, x: Area, y: Area, colour: str, marker: int, label: int) -> Series:
         return Series(name, y, colour, x, width=0, marker=marker, label=label)
 
     def draw(self) -> list[Series]:
-        layout, frame, cells = self.layout, self.frame, self.layout.blocks[0].trellis
-        a, b = letters(layout.lesson.viterbi)
-        drawn = self.sheet.names.get("drawn_states")
+        """Write the four tables, and return the chart's series."""
+        layout, frame, drawn = self.layout, self.frame, self.sheet.names.get("drawn_states")
+        self.sheet.facts["picture"] = {
+            **{name: getattr(frame, name) for name in ("rows", "window", "radius", "label_at")},
+            **{"weights": [weight[:2] for weight in WEIGHTS], "off": OFF_THE_CHART, "new_start": NEW_START},
+        }
         self.column(
             Columns(self.states),
             "state_number",
             lambda m, _: layout.states.number_of(drawn[0, m]) if drawn else str(m + 1),
         )
+        steps = self.draw_steps()
+        nodes = self.draw_nodes(coloured=not drawn)
+        return self.draw_arcs() + nodes + steps
 
-        steps = Columns(self.steps)
-        t = self.column(steps, "step_number", lambda x, _: f"diagram_from+{x - 1}" if x else "MAX(1,diagram_from-1)")
-        self.first = self.column(steps, "step_first", lambda x, _: f"IF({is_first(layout, t[x, 0])},1,0)")
-        self.symbol = self.column(steps, "step_symbol", lambda x, _: pick(layout.steps.symbol, t[x, 0]))
-        factors = [area for area in (cells.total, cells.divisor) if area]
-        self.total = self.column(
-            steps, "step_total", lambda x, _: "*".join(layout.at_shown(f, t[x, 0]) for f in factors)
+    def draw_steps(self) -> list[Series]:
+        layout, frame, steps = self.layout, self.frame, Columns(self.steps)
+        t = self.step = self.column(
+            steps, "step_number", lambda x, _: f"diagram_from+{x - 1}" if x else "MAX(1,diagram_from-1)"
         )
-        window = range(1, frame.window + 1)
-        name = literal(layout.lesson.step_name + " ")
+        self.first = self.column(steps, "step_first", lambda x, _: f"IF({is_first(layout, t[x, 0])},1,0)")
+        factors = ["total", *["divisor"] * layout.scaled]
+        self.total = self.column(
+            steps, "step_total", lambda x, _: "*".join(layout.at_shown(name, t[x, 0]) for name in factors)
+        )
+        window, name = range(1, frame.window + 1), literal(layout.lesson.step_name + " ")
         titles = self.column(
             steps,
             "step_title",
-            lambda x, _: f'{name}&{t[x, 0]}&": "&{layout.symbols.word_at(self.symbol[x, 0])}',
+            lambda x, _: f'{name}&{t[x, 0]}&": "&{pick(layout.observations, t[x, 0], spelt="observations")}',
             window,
         )
         title_x = self.fixed(steps, "title x", list(range(frame.window + 1)))
         title_y = self.fixed(steps, "title y", [frame.rows - 0.44] * (frame.window + 1))
         self.start_x = self.fixed(steps, "START x", [None, 0, *(x - NEW_START for x in window[1:])])
         start_y = self.column(
-            steps,
-            "step_START_y",
-            lambda x, _: f"IF({self.first[x, 0]}=1,{frame.middle},{OFF_THE_CHART})",
-            window,
+            steps, "step_START_y", lambda x, _: f"IF({self.first[x, 0]}=1,{frame.middle},{OFF_THE_CHART})", window
         )
+        series = []
+        for x in window:
+            series.append(self.point(titles[x, 0], title_x[x, 0], title_y[x, 0], styles.WHITE, 0, 13))
+            if x == 1 or layout.several:
+                series.append(self.point("START", self.start_x[x, 0], start_y[x, 0], "D9DEE5", 44, 10))
+        return series
 
+    def draw_nodes(self, coloured: bool) -> list[Series]:
+        layout, frame, t = self.layout, self.frame, self.step
+        a, b = letters(layout.lesson.viterbi)
         nodes = Columns(self.nodes)
 
-        def shown(area: Area) -> Formula:
-            return lambda r, _: layout.at_shown(area, t[frame.nodes[r][0], 0], self.states[frame.nodes[r][1], 0])
+        def shown(name: str) -> Formula:
+            return lambda r, _: layout.at_shown(name, t[frame.nodes[r][0], 0], self.states[frame.nodes[r][1], 0])
 
-        self.alpha = self.column(nodes, "node_alpha", shown(cells.alpha))
-        self.beta = self.column(nodes, "node_beta", shown(cells.beta))
-        self.posterior = self.column(nodes, "node_posterior", shown(cells.posterior))
+        self.alpha = self.column(nodes, "node_alpha", shown("alpha"))
+        self.beta = self.column(nodes, "node_beta", shown("beta"))
+        self.posterior = self.column(nodes, "node_posterior", shown("posterior"))
 
         def node_label(r: int, _: int) -> str:
             state = layout.states.word_at(self.states[frame.nodes[r][1], 0])
@@ -152,28 +167,24 @@ class Picture:
 
         labels = self.column(nodes, "node_label", node_label)
         xs, ys = self.fixed(nodes, "x", [x for x, _ in frame.nodes]), self.column(nodes, "node_y", node_y)
-        series = self.draw_arcs()
+        series = []
         for r, (_, m) in enumerate(frame.nodes):
-            colour = styles.tint(styles.MUTED if drawn else colours.state_colour(m), 0.33)
+            colour = styles.tint(colours.state_colour(m) if coloured else styles.MUTED, 0.33)
             series.append(self.point(labels[r, 0], xs[r, 0], ys[r, 0], colour, 70 if frame.rows < 4 else 66, 10))
-        for x in window:
-            series.append(self.point(titles[x, 0], title_x[x, 0], title_y[x, 0], styles.WHITE, 0, 13))
-            if x == 1 or layout.several:
-                series.append(self.point("START", self.start_x[x, 0], start_y[x, 0], "D9DEE5", 44, 10))
         return series
 
-    def draw_arcs(self) -> list[Series]:
+    def arc_column(self, key: str, formula: Callable[[int, int, int, int], str]) -> Area:
+        """`formula` is given the arc's row in the table, the column that it enters, and its two rows of nodes."""
+        rows = range(0, self.arcs.rows, 3)
+        return self.column(self.arc_columns, f"arc_{key}", lambda r, _: formula(r, *self.frame.arcs[r // 3]), rows)
+
+    def begins(self, x: int) -> str:
+        return f"{self.first[x, 0]:rc}=1"
+
+    def weigh_arcs(self) -> tuple[Area, Area, Area]:
+        """Write each arc's numbers, and return its transition, its share of the paths and its label."""
         layout, frame, table = self.layout, self.frame, self.layout.shown.table
-        columns, rows = Columns(self.arcs), range(0, self.arcs.rows, 3)
-
-        def column(key: str, formula: Callable[[int, int, int, int], str]) -> Area:
-            return self.column(columns, f"arc_{key}", lambda r, _: formula(r, *frame.arcs[r // 3]), rows)
-
-        def begins(x: int) -> str:
-            return f"{self.first[x, 0]:rc}=1"
-
-        def end(x: int) -> float:
-            return round(x - frame.radius, 3)
+        column, begins = self.arc_column, self.begins
 
         def entering(r: int, x: int, i: int, j: int) -> str:
             """From START there is one arc into each state, and the top row's arcs stand for them."""
@@ -181,7 +192,10 @@ class Picture:
             return f"IF({begins(x)},{start},{pick(table.transition, self.states[j, 0], self.states[i, 0])})"
 
         transition = column("transition", entering)
-        emission = column("emission", lambda r, x, i, j: pick(table.lookup, self.symbol[x, 0], self.states[j, 0]))
+        emission = column(
+            "emission",
+            lambda r, x, i, j: layout.emissions.evidence_at(layout.shown, self.step[x, 0], self.states[j, 0]),
+        )
 
         def carried(r: int, x: int, i: int, j: int) -> str:
             left, entered = (x - 1) * frame.rows + i, x * frame.rows + j
@@ -201,7 +215,15 @@ class Picture:
             )
             return f'IF({transition[r, 0]}=0," ",{text})'
 
-        labels = column("label", label)
+        return transition, share, column("label", label)
+
+    def draw_arcs(self) -> list[Series]:
+        frame, column, begins, rows = self.frame, self.arc_column, self.begins, range(0, self.arcs.rows, 3)
+        transition, share, labels = self.weigh_arcs()
+
+        def end(x: int) -> float:
+            return round(x - frame.radius, 3)
+
         from_x = column(
             "from_x",
             lambda r, x, i, j: f"IF({begins(x)},{self.start_x[x, 0]}+{frame.radius / 1.5:.3f},{x - 1}+{frame.radius})",

@@ -9,24 +9,26 @@ from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import in_digits, literal
 from xlhmm.spreadsheet.page import ask, new_sheet
-from xlhmm.spreadsheet.plan import YES_NO, Rule, Sheet
-from xlhmm.workbook.layout import QUESTIONS, Layout
+from xlhmm.spreadsheet.plan import Rule, Sheet, anchor_of
+from xlhmm.spreadsheet.regions import YES_NO
+from xlhmm.workbook.layout import CHECKS, Layout
 
+QUESTIONS = "Questions"
 _TOPIC = styles.Style(fill=styles.NAVY, colour=styles.WHITE, bold=True, align="left")
 _PROSE = replace(styles.PROSE, border="bottom")
 _CELL = replace(styles.CENTRED, border="bottom", wrap=True)
 
 
-def rows_of(questions: list[Question]) -> list[int]:
+def _rows_of(questions: list[Question]) -> list[int]:
     """Each question's row in the list, which also has a row for each topic."""
     topics = [sum(bool(earlier.topic) for earlier in questions[: index + 1]) for index in range(len(questions))]
     return [index + extra for index, extra in enumerate(topics)]
 
 
-def cells_of(layout: Layout, named: Mention) -> Area:
+def _cells_of(layout: Layout, named: Mention) -> Area:
     quantity, k, indices = named.quantity, named.iteration, named.indices
     if quantity in PARAMETERS:
-        area = layout.table(k).parts[quantity]
+        area = layout.tables[k].parts[quantity]
     else:
         block = layout.blocks[k]
         cells = block.trellis
@@ -44,41 +46,17 @@ def cells_of(layout: Layout, named: Mention) -> Area:
     return area[indices[0], indices[1]] if indices else area
 
 
-def questions_sheet(layout: Layout, names: dict[str, Area], tabs: list[str]) -> Sheet:
-    lesson, questions = layout.lesson, asked(layout.lesson)
-    sheet = new_sheet(QUESTIONS, "Questions for the class", lesson.description)
-    rows = rows_of(questions)
+def questions_sheet(layout: Layout) -> Sheet:
+    questions = asked(layout.lesson)
+    sheet, rows = new_sheet(QUESTIONS, "Questions for the class", layout.lesson.description), _rows_of(questions)
     area = sheet.at(7, 2, rows[-1] + 1, 6)
     for column, width in enumerate((4, 54, 18, 11, 7, 84)):
         sheet.set_width(area[:, column], width)
     ask(sheet, sheet.at(4, 3), "show every answer", "show_answers", "no", YES_NO)
-    sheet.link(sheet.at(4, 4, 1, 2), "choose the scenario", names["scenario"])
+    sheet.link(sheet.at(4, 4, 1, 2), "choose the scenario", "scenario")
     sheet.label(area.above(), ["", "question", "scenario", "look at", "show", "answer"])
     for number, (row, question) in enumerate(zip(rows, questions, strict=True), 1):
-        line = area[row, :]
-        if question.topic:
-            sheet.write(line.above(), question.topic, _TOPIC)
-        sheet.write(line[0, 0], number, replace(_CELL, bold=True))
-        sheet.write(line[0, 1], question.ask, _PROSE)
-        sheet.write(line[0, 2], question.scenario or None, _CELL)
-        target = _target(layout, question, names, tabs)
-        if target:
-            text = target.spelt() if target.sheet == tabs[0] else target.sheet
-            sheet.link(line[0, 3], text, target, replace(styles.LINK, border="bottom", shrink=True))
-        else:
-            sheet.write(line[0, 3], None, _CELL)
-        sheet.control(f"show_answer_{number}", line[0, 4], ["no"], YES_NO)
-        formula = f'IF(OR(show_answers="yes",{line[0, 4]}="yes"),{_answer(layout, question)},"")'
-        limits.at_most(
-            limits.EXCEL_FORMULA_CHARACTERS,
-            len(formula),
-            f"characters in answer {number}'s formula",
-            "split it",
-        )
-        sheet.compute(f"answer_{number}", line[0, 5], formula, _PROSE, f"the answer to question {number}")
-        sheet.make_room(line[0, 1], len(question.ask))
-        length = sum(len(piece) if isinstance(piece, str) else 8 for piece in pieces(question.answer, lesson))
-        sheet.make_room(line[0, 5], length)
+        _question(sheet, layout, area[row, :], number, question)
     wanted = area[0, 2]
     sheet.rules.append(Rule([area[:, 2]], f'AND({wanted}<>"",{wanted}<>scenario)', styles.Style(fill=styles.AMBER)))
     hint = "An answer's numbers are live: they fit its words once its scenario is chosen (until then, orange)."
@@ -87,16 +65,39 @@ def questions_sheet(layout: Layout, names: dict[str, Area], tabs: list[str]) -> 
     return sheet
 
 
-def _target(layout: Layout, question: Question, names: dict[str, Area], tabs: list[str]) -> Area | None:
+def _question(sheet: Sheet, layout: Layout, line: Area, number: int, question: Question) -> None:
+    if question.topic:
+        sheet.write(line.above(), question.topic, _TOPIC)
+    sheet.write(line[0, 0], number, replace(_CELL, bold=True))
+    sheet.write(line[0, 1], question.ask, _PROSE)
+    sheet.write(line[0, 2], question.scenario or None, _CELL)
+    if link := _link(layout, question):
+        sheet.link(line[0, 3], *link, replace(styles.LINK, border="bottom", shrink=True))
+    else:
+        sheet.write(line[0, 3], None, _CELL)
+    sheet.control(f"show_answer_{number}", line[0, 4], ["no"], YES_NO)
+    formula = f'IF(OR(show_answers="yes",{line[0, 4]}="yes"),{_answer(layout, question)},"")'
+    limits.at_most(
+        limits.EXCEL_FORMULA_CHARACTERS, len(formula), f"characters in answer {number}'s formula", "split it"
+    )
+    sheet.compute(f"answer_{number}", line[0, 5], formula, _PROSE, f"the answer to question {number}")
+    sheet.make_room(line[0, 1], len(question.ask))
+    length = sum(len(piece) if isinstance(piece, str) else 8 for piece in pieces(question.answer, layout.lesson))
+    sheet.make_room(line[0, 5], length)
+
+
+def _link(layout: Layout, question: Question) -> tuple[str, Area | str] | None:
+    """The words of a question's link, and where it leads."""
     if not question.cells:
         return None
     named = mention(question.cells, layout.lesson, whole=True)
-    tab = named.quantity.replace("_", " ").capitalize()
-    if named.quantity in ("observations", BASELINE):
-        return names[named.quantity]
-    if named.quantity in PLACES:
-        return Area(tab, 1, 2) if tab in tabs else None
-    return cells_of(layout, named)
+    if named.quantity == BASELINE:
+        return CHECKS, BASELINE
+    if named.quantity in PLACES and named.quantity != "observations":
+        tab = named.quantity.replace("_", " ").capitalize()
+        return (tab, anchor_of(tab)) if tab in layout.tabs else None
+    cells = layout.observations if named.quantity == "observations" else _cells_of(layout, named)
+    return cells.spelt(), cells
 
 
 def _answer(layout: Layout, question: Question) -> str:
@@ -105,7 +106,7 @@ def _answer(layout: Layout, question: Question) -> str:
         if isinstance(piece, str):
             parts.append(literal(piece))
             continue
-        number = "*".join(BASELINE if m.quantity == BASELINE else f"{cells_of(layout, m)}" for m in piece)
+        number = "*".join(BASELINE if m.quantity == BASELINE else f"{_cells_of(layout, m)}" for m in piece)
         if any(m.quantity == "log_likelihood" for m in piece):
             parts.append(f"FIXED({number},3,TRUE)")
         else:

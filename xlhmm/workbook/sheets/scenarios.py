@@ -6,9 +6,12 @@ from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.model import INITIAL, OWN
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.expressions import pick
 from xlhmm.spreadsheet.page import new_sheet
-from xlhmm.spreadsheet.plan import Formula, Numbers, Sheet
-from xlhmm.workbook.layout import SCENARIOS, Layout, TableCells
+from xlhmm.spreadsheet.plan import Formula, Sheet
+from xlhmm.spreadsheet.regions import Numbers
+from xlhmm.workbook.blocks import TableCells
+from xlhmm.workbook.layout import SCENARIOS, Layout
 from xlhmm.workbook.tables import compute_table, copying, frame_table
 
 _STEPS = (
@@ -18,10 +21,12 @@ _STEPS = (
 
 
 def scenarios_sheet(layout: Layout) -> Sheet:
-    lesson, chosen, tables = layout.lesson, layout.chosen, layout.scenario_tables
+    lesson, chosen = layout.lesson, layout.chosen
+    corners = (chosen.corner.moved((chosen.body.rows + 4) * (n + 1)) for n in range(len(lesson.scenarios)))
+    tables = {name: TableCells(corner, lesson) for name, corner in zip(lesson.scenarios, corners, strict=True)}
     sheet = new_sheet(SCENARIOS, "Scenarios", _STEPS[0])
     sheet.write(sheet.at(3, 2), _STEPS[1], styles.HINT)
-    sheet.link(sheet.at(5, 2, 1, 2), "the last table", layout.last_table.body)
+    sheet.link(sheet.at(5, 2, 1, 2), "the last table", layout.tables[-1].body)
     sheet.link(sheet.at(6, 2, 1, 2), f"the grid for “{OWN}”", tables[OWN].body)
     for number, (name, table) in enumerate(tables.items(), 1):
         frame_table(sheet, table, name)
@@ -33,12 +38,26 @@ def scenarios_sheet(layout: Layout) -> Sheet:
         else:
             for part, values in lesson.scenarios[name].table.as_shown().items():
                 _inputs(sheet, table.parts[part], values)
+    _listing(sheet, layout, tables)
+    _chosen(sheet, layout, list(tables.values()))
+    sheet.pages = [sheet.at(1, 2).through(sheet.at(tables[OWN].body.bottom, layout.scenario_list.right + 1))]
+    return sheet
 
-    first, last = tables[INITIAL], tables[OWN]
-    pitch = first.corner.top - chosen.corner.top
-    offset = chosen.corner.moved(-2, 1)
+
+def _chosen(sheet: Sheet, layout: Layout, tables: list[TableCells]) -> None:
+    """Copy the chosen table. Distances are measured by formulas, so that they outlast the insertion of a row."""
+    chosen, first, last = layout.chosen, tables[0], tables[-1]
+    offset, offsets = chosen.corner.moved(-2, 1), layout.scenario_notes.below()
     sheet.label(offset.before(), ["rows down"], styles.WORKING)
-    rows_down = f"{pitch}*({layout.scenarios.number_of('scenario')}-1)"
+    sheet.label(offsets.before(), ["rows down"], styles.WORKING)
+    sheet.compute(
+        "scenario_offsets",
+        offsets,
+        lambda _, n: f"ROW({tables[n].body[0, 0]})-ROW({first.body[0, 0]:rc})",
+        styles.WORKING,
+        "the place of scenario {c}",
+    )
+    rows_down = pick(offsets, 1, layout.scenarios.number_of("scenario"))
     sheet.compute("scenario_offset", offset, rows_down, styles.WORKING, "the place of the chosen scenario")
 
     def formula(part: str, area: Area) -> Formula:
@@ -48,9 +67,6 @@ def scenarios_sheet(layout: Layout) -> Sheet:
     frame_table(sheet, chosen, "The chosen scenario")
     compute_table(sheet, chosen, "chosen", formula, "in the chosen scenario")
     sheet.names["chosen_table"] = chosen.body
-    _listing(sheet, layout, tables)
-    sheet.pages = [sheet.at(1, 2).through(sheet.at(last.body.bottom, layout.scenario_list.right + 1))]
-    return sheet
 
 
 def _inputs(sheet: Sheet, area: Area, values: Floats) -> None:
@@ -67,4 +83,9 @@ def _listing(sheet: Sheet, layout: Layout, tables: dict[str, TableCells]) -> Non
     sheet.set_width(names.after(), min(250, max(30, 0.8 * max(map(len, notes)))))
     for row, (name, table) in enumerate(tables.items()):
         sheet.link(names[row, 0], name, table.body, replace(styles.LINK, align="left"))
+    sheet.followed += [names.after()[row, 0] for row in range(names.rows)]
+    sheet.write(layout.scenario_notes.before().above(), "Workings", styles.CAPTION)
+    sheet.label(layout.scenario_notes.before(), ["note"], styles.WORKING)
+    copy, meaning = layout.scenario_notes, "the note of scenario {c}"
+    sheet.compute("scenario_notes", copy, lambda _, n: f"{names.after()[n, 0]}", styles.WORKING, meaning)
     sheet.fill(names.after(), lambda r, _: notes[r], replace(styles.TEXT, size=10, shrink=True))

@@ -2,7 +2,9 @@
 
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.page import headed
 from xlhmm.spreadsheet.plan import Sheet
+from xlhmm.spreadsheet.regions import Choices
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
 
@@ -12,8 +14,14 @@ _PERCENT = styles.PLAIN.showing(styles.PERCENT)
 def add_scores(
     sheet: Sheet, layout: Layout, known: Area, decoded: Area, numbers: Area, place: Area, summary: Area
 ) -> None:
-    """`decoded` holds the two readings' state numbers, and `numbers` is a free column for the labels'."""
+    """Write the known states and score against them.
+
+    `decoded` holds the two readings' state numbers, and `numbers` is a free column for the labels'.
+    """
     lesson, labels = layout.lesson, layout.labels
+    headed(sheet, known, ["state"], "known", colours.PRODUCT)
+    sheet.fit(known, labels.words)
+    sheet.control("known_states", known, lesson.known_states, Choices(labels.words, labels.plural))
     sheet.label(numbers.above(), ["known no."])
     sheet.compute(
         "known_number",

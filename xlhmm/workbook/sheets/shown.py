@@ -2,28 +2,29 @@
 
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.expressions import pick
 from xlhmm.spreadsheet.page import new_sheet
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.workbook.layout import SHOWN, Layout
-from xlhmm.workbook.recurrence import Recurrence
 from xlhmm.workbook.tables import compute_table, frame_table
 from xlhmm.workbook.trellis_columns import TrellisColumns
 from xlhmm.workbook.widgets import rule_sequences, say_iteration
 
 
-def shown_sheet(layout: Layout, iteration: Area) -> Sheet:
+def shown_sheet(layout: Layout) -> Sheet:
     hint = "The table that Diagram, Decoding, All paths and Samples work from, with its forward-backward trellis."
-    sheet = new_sheet(SHOWN, "The shown table", hint)
-    say_iteration(sheet, sheet.at(4, 2, 1, 3), iteration)
-    block = layout.shown
+    sheet, block = new_sheet(SHOWN, "The shown table", hint), layout.shown
+    say_iteration(sheet, sheet.at(4, 2, 1, 3))
+    if layout.lesson.iterations:
+        _offsets(sheet, layout)
 
     def formula(part: str, area: Area) -> Formula:
-        first = layout.table(0).parts[part]
-        return lambda r, c: layout.at_shown(first[r, c])
+        first = layout.tables[0].parts[part]
+        return lambda r, c: layout.at_shown("start" if part == "start" else "transition", within=first[r, c])
 
     frame_table(sheet, block.table, "")
     compute_table(sheet, block.table, "shown", formula, "in the shown table")
-    recurrence = Recurrence.of(layout, block, viterbi=False)
+    recurrence = layout.recurrence(block, viterbi=False)
     columns = TrellisColumns(sheet, layout, False, "shown", "under the shown table", recurrence.capped)
     columns.turned(recurrence)
     columns.posteriors(recurrence)
@@ -33,3 +34,26 @@ def shown_sheet(layout: Layout, iteration: Area) -> Sheet:
     rule_sequences(sheet, layout, steps.through(block.trellis.posterior))
     sheet.pages = [sheet.at(1, 2).through(block.trellis.area)]
     return sheet
+
+
+def _offsets(sheet: Sheet, layout: Layout) -> None:
+    """Measure how far each block lies from the first, and pick out the shown one's distances."""
+    shown, names = layout.shown_offsets, list(layout.shown_sources)
+    sources, each = [area[0, 0] for area in layout.shown_sources.values()], shown.below(len(layout.blocks))
+    sheet.write(shown.before().above(1), "Columns from block 0", styles.CAPTION)
+    sheet.label(shown.above(), names)
+    sheet.label(shown.through(each).before(), ["shown", *(f"block {k}" for k in range(each.rows))], styles.LABEL)
+
+    def distance(k: int, c: int) -> str:
+        return f"COLUMN({sources[c].moved(0, k * layout.stride)})-COLUMN({sources[c]:rc})"
+
+    sheet.compute("block_offsets", each, distance, styles.WORKING, "the distance to a block's {c}", across=names)
+    sheet.compute(
+        "shown_offsets",
+        shown,
+        lambda _, c: pick(each[:, c], "shown_iteration+1"),
+        styles.PLAIN,
+        "the distance to the shown {c}",
+        across=names,
+    )
+    sheet.facts["offset_sources"] = names

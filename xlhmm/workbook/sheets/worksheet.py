@@ -2,17 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.page import headed
 from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
 from xlhmm.workbook import colours
-from xlhmm.workbook.layout import WORKSHEET, Layout, TableCells
+from xlhmm.workbook.blocks import TableCells
+from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.reestimation import Reestimation
 from xlhmm.workbook.tables import compute_table, copying, frame_table
 from xlhmm.workbook.trellis_columns import letters
 
+WORKSHEET = "Worksheet"
 RIGHT, WRONG = "✓", "✗"
 RELATIVE, ABSOLUTE = 0.005, 0.00051
 """An answer is right to three significant digits; a probability also to three decimals."""
@@ -20,15 +23,15 @@ _ENDS = 4
 _MOST_BLANKS = 60
 
 
-def steps_set(layout: Layout) -> list[range]:
+def _steps_set(layout: Layout) -> list[range]:
     """All the steps of a short lesson; of a longer one, those at which α and β begin."""
     length = layout.length
     return [range(length)] if length <= 2 * _ENDS else [range(_ENDS), range(length - _ENDS, length)]
 
 
-def states_set(layout: Layout) -> int:
+def _states_set(layout: Layout) -> int:
     """How many states' columns of the next table are asked for."""
-    return layout.n if layout.table(0).body.size <= _MOST_BLANKS else 1
+    return layout.n if layout.tables[0].body.size <= _MOST_BLANKS else 1
 
 
 @dataclass
@@ -53,6 +56,8 @@ class _Blanks:
 def worksheet(layout: Layout) -> Sheet:
     lesson, sheet = layout.lesson, Sheet(WORKSHEET)
     blanks = _Blanks(sheet)
+    runs = [[run.start, run.stop] for run in _steps_set(layout)]
+    sheet.facts["exercise"] = {"runs": runs, "marks": [RIGHT, WRONG], "relative": RELATIVE, "absolute": ABSOLUTE}
     sheet.heights[1] = 27
     sheet.write(sheet.at(1, 1), f"{lesson.title}: exercise", styles.TITLE)
     hint = "Fill in the yellow cells, with numbers or formulas. A cell turns green when it is right to three digits."
@@ -60,7 +65,7 @@ def worksheet(layout: Layout) -> Sheet:
     given = TableCells(sheet.at(6, 2), lesson)
     frame_table(sheet, given, "")
     sheet.write(sheet.at(5, 1), "The model", styles.CAPTION)
-    compute_table(sheet, given, "given", copying(layout.table(0), given), "in the exercise")
+    compute_table(sheet, given, "given", copying(layout.tables[0], given), "in the exercise")
     trellis = _trellis(sheet, layout, blanks, given.body.bottom + 2)
     last = _reestimation(sheet, layout, blanks, trellis.bottom + 2)
     right = "+".join(f'COUNTIF({marks},"{RIGHT}")' for marks in blanks.marks)
@@ -72,7 +77,7 @@ def worksheet(layout: Layout) -> Sheet:
 
 
 def _trellis(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
-    lesson, cells, n, runs = layout.lesson, layout.blocks[0].trellis, layout.n, steps_set(layout)
+    lesson, cells, n, runs = layout.lesson, layout.blocks[0].trellis, layout.n, _steps_set(layout)
     a, b = letters(lesson.viterbi)
     task = f"1. Work {a} down from the top and {b} up from the bottom; then the posteriors."
     sheet.write(sheet.at(top, 1), task + " Each row is scaled by the divisors." * layout.scaled, styles.CAPTION)
@@ -99,7 +104,7 @@ def _trellis(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
         rows, source = slice(index * (_ENDS + 1), index * (_ENDS + 1) + len(run)), slice(run.start, run.stop)
         numerals = [f"{t + 1}{' (new)' * (t > 0 and t in lesson.firsts)}" for t in run]
         sheet.label(steps[rows, 0], numerals if layout.several else [t + 1 for t in run], styles.LABEL)
-        copy(f"given_observations_{index}", seen[rows, 0], layout.steps.observation[source, 0], styles.CENTRED)
+        copy(f"given_observations_{index}", seen[rows, 0], layout.observations[source, 0], styles.CENTRED)
         if divisor and cells.divisor:
             copy(f"given_divisor_{index}", divisor[rows, 0], cells.divisor[source, 0], colours.ALPHA.cell)
         for place, (name, _, _, area, right, quantity) in enumerate(groups):
@@ -122,7 +127,7 @@ def _reestimation(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Ar
     counts, answers, marks = (TableCells(sheet.at(top + 1, 2 + index * (n + 3)), lesson) for index in range(3))
     sums = Reestimation(layout, block)
     formulas: dict[str, Callable[[int, int], object]] = {
-        "emission": sums.emission_count,
+        "emission": partial(layout.emissions.statistic, block),
         "transition": sums.arc_count,
         "stop": lambda _, i: sums.stop_count(i),
         "start": lambda j, _: sums.start_count(j),
@@ -135,9 +140,9 @@ def _reestimation(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Ar
     compute_table(sheet, counts, "expected", counting, "in the exercise", styles.PARAMETER.showing("0.0000"), "c")
     frame_table(sheet, answers, "")
     frame_table(sheet, marks, "", RIGHT)
-    asked = states_set(layout)
+    asked = _states_set(layout)
     for part, area in answers.parts.items():
         cells = area[:, :asked]
-        right = answers.twin(cells, layout.table(1))
+        right = answers.twin(cells, layout.tables[1])
         blanks.add(part, cells, answers.twin(cells, marks), right, styles.PROBABILITY)
     return marks.body

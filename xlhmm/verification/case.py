@@ -4,16 +4,18 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from xlhmm.lesson.arrays import MISSING, Floats, Integers
+from xlhmm.lesson.arrays import Floats, Integers
+from xlhmm.lesson.design import Design
 from xlhmm.lesson.model import Lesson, Table
 from xlhmm.reference.training import expected_counts, reestimate, trellis_of
 from xlhmm.reference.trellis import Trellis
 from xlhmm.spreadsheet.book import Result
+from xlhmm.spreadsheet.cell_map import CellMap
 from xlhmm.verification.matching import NOTHING, RELATIVE, Expected, Within
-from xlhmm.workbook.layout import Layout
 
 
 @dataclass(frozen=True)
@@ -57,14 +59,36 @@ def table_keys(table: Table, key: object, slack: Table | None = None) -> Expecte
 
 
 @dataclass
-class World:
-    layout: Layout
-    edition: str
+class Case:
+    design: Design
+    map: CellMap
     lesson: Lesson
     """With the inputs under test."""
     controls: dict[str, list[Result]]
     evaluated: Callable[[int], dict[str, Floats]] | None = None
     """The parts of table k as the engine computed them."""
+    tolerance: float = RELATIVE
+
+    @property
+    def scaled(self) -> bool:
+        return self.design.scaled
+
+    @property
+    def n(self) -> int:
+        return len(self.lesson.states)
+
+    @property
+    def length(self) -> int:
+        return len(self.lesson.observed)
+
+    @property
+    def flushed(self) -> float:
+        """Slack for α and β. Rescaling a row can magnify what was flushed to 0 in the rows before it."""
+        return 1e-250 if self.scaled else NOTHING
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return self.map.built.facts
 
     def whole(self, name: str, default: int = 1) -> int:
         value = self.controls.get(name, [default])[0]
@@ -74,15 +98,11 @@ class World:
     def state(self, name: str) -> int:
         return self.lesson.states.index(str(self.controls[name][0]))
 
-    @cached_property
-    def symbol_numbers(self) -> Integers:
-        return np.where(self.lesson.observed == MISSING, len(self.lesson.symbols), self.lesson.observed) + 1
-
     def names(self, states: Integers) -> np.typing.NDArray[np.object_]:
         return np.array(self.lesson.states, dtype=object)[states]
 
     def run(self, table: Table, viterbi: bool) -> Pass:
-        return Pass.of(trellis_of(self.lesson, table, viterbi), self.layout.scaled)
+        return Pass.of(trellis_of(self.lesson, table, viterbi), self.scaled)
 
     @cached_property
     def rounds(self) -> list[Round]:
@@ -103,20 +123,19 @@ class World:
     def _slack(self, counts: Table, floor: float) -> Table:
         def of(tallies: Floats) -> Floats:
             total = tallies.sum(axis=-1, keepdims=True) + self.lesson.smoothing + 0 * tallies
-            lost = floor * self.layout.length
+            lost = floor * self.length
             return np.asarray(np.where(total > 0, lost / np.maximum(total, lost), 0) + NOTHING)
 
-        return Table.of(of(counts.start), of(counts.leaving), of(counts.emission))
+        return Table.of(of(counts.start), of(counts.leaving), of(counts.emission), counts.family)
 
     def _engines_if_right(self, k: int, table: Table, slack: Table) -> Table:
         if not self.evaluated:
             return table
         theirs, slacks = self.evaluated(k), slack.as_shown()
         for part, ours in table.as_shown().items():
-            if not ((abs(theirs[part] - ours) <= RELATIVE * ours + slacks[part]) & (theirs[part] >= 0)).all():
+            if not ((abs(theirs[part] - ours) <= self.tolerance * ours + slacks[part]) & (theirs[part] >= 0)).all():
                 return table
-        stop = theirs["stop"].ravel() if "stop" in theirs else None
-        return Table(theirs["start"].ravel(), theirs["transition"].T, stop, theirs["emission"].T)
+        return table.with_shown(theirs)
 
     def table(self, k: int) -> Table:
         return self.rounds[k].found.trellis.table if k < len(self.rounds) else self.rounds[-1].table
@@ -126,7 +145,7 @@ class World:
 
     @cached_property
     def shown(self) -> Pass:
-        """Under the lesson's algorithm."""
+        """The trellis of table `shown_iteration`, under the lesson's algorithm."""
         return self.rounds[self.whole("shown_iteration")].found
 
     @cached_property

@@ -1,0 +1,19 @@
+"""What a workbook was built from. It keeps this on its hidden Source sheet."""
+
+from dataclasses import dataclass
+
+from xlhmm.lesson.document import FORMAT
+from xlhmm.lesson.model import Lesson
+
+SOURCE_NAME = "xlhmm_source"
+"""The defined name of the cells that hold it."""
+FULL, BARE, EXERCISE = EDITIONS = ("full", "bare", "exercise")
+
+
+@dataclass(frozen=True)
+class Design:
+    lesson: Lesson
+    scaled: bool
+    edition: str
+    """FULL; BARE, without the sheets that the first one does not need; or EXERCISE."""
+    format: int = FORMAT

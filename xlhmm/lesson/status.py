@@ -1,0 +1,11 @@
+"""What a workbook's `status` cell means, for the code that writes it and the code that reads it."""
+
+OK = "OK"
+"""How the status begins when nothing is wrong."""
+UNDERFLOW = 1e-290
+"""The status reports underflow for a probability smaller than this."""
+
+
+def complaint(status: object) -> str | None:
+    """What the status says is wrong, if it says that anything is."""
+    return None if str(status).startswith(OK) else str(status)

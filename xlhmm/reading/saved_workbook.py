@@ -1,0 +1,207 @@
+"""The lesson that stands in the input cells of one of our workbooks, of any format.
+
+Cells are found through their defined names, which follow them when rows, columns or sheets are moved.
+"""
+
+import io
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import cached_property
+from zipfile import ZipFile
+
+import numpy as np
+
+from xlhmm import limits
+from xlhmm.files import unpacking
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.counting import table_from
+from xlhmm.lesson.design import EDITIONS, SOURCE_NAME, Design
+from xlhmm.lesson.grid import grid_parts, grid_rows
+from xlhmm.lesson.model import INITIAL, Lesson, Sentence, Table
+from xlhmm.messages import InputError, notice
+from xlhmm.reading import values
+from xlhmm.reading.lesson_file import check_format, parse_lesson
+from xlhmm.reading.symbols import Alphabet, as_word
+from xlhmm.spreadsheet.areas import Address, Area, place_of
+from xlhmm.spreadsheet.book import Book, Changes, Expression, Failure, Lookup, Result, read_book
+from xlhmm.spreadsheet.engines.bare import bare_xlsx
+from xlhmm.spreadsheet.engines.by_formualizer import calculate
+from xlhmm.spreadsheet.records import read_record
+from xlhmm.spreadsheet.regions import Choices, Domain
+
+
+def open_if_ours(content: bytes) -> "Inputs | None":
+    """Read a workbook that `build` wrote. For any other, return None before reading a single sheet."""
+    with unpacking(content, limits.WORKBOOK_UNPACKED_BYTES), ZipFile(io.BytesIO(content)) as archive:
+        if "xl/workbook.xml" not in archive.namelist() or SOURCE_NAME.encode() not in archive.read("xl/workbook.xml"):
+            return None
+    book = read_book(content)
+    inputs = Inputs(book, _design(book))
+    for address in inputs.observations.below(2):
+        if inputs.word(address) in inputs.design.lesson.symbols and book.at(address) != "total":
+            notice(f"{place_of(address)} is below the last step, so it is not read; add steps in the lesson file.")
+    return inputs
+
+
+def open_workbook(content: bytes) -> "Inputs":
+    inputs = open_if_ours(content)
+    if not inputs:
+        raise InputError("is not a lesson's workbook from `xlhmm build`")
+    return inputs
+
+
+def _design(book: Book) -> Design:
+    try:
+        record = read_record(book, SOURCE_NAME)
+        check_format(record["format"])
+        if record["edition"] not in EDITIONS or not record["lesson"]["sequences"]:
+            raise ValueError
+        lesson = parse_lesson(record["lesson"], str(record["name"]))
+        return Design(lesson, bool(record["scaled"]), record["edition"], int(record["format"]))
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError):
+        raise InputError("the lesson kept on its Source sheet is damaged or gone; build the workbook again") from None
+
+
+@dataclass
+class Inputs:
+    book: Book
+    design: Design
+
+    def changed(self, changes: Changes) -> "Inputs":
+        return Inputs(self.book.changed(changes), self.design)
+
+    def area(self, name: str, rows: int = 1, columns: int = 1) -> Area:
+        """The cells of a defined name, which must still have this shape."""
+        area = self.book.names.get(name)
+        if not area:
+            raise InputError(
+                f"the defined name {name} is gone, perhaps with its sheet; undo that, or build the workbook again"
+            )
+        if area.shape != (rows, columns):
+            raise InputError(
+                f"{name} is {area.qualified('')}, but was built with {rows} × {columns} cells; "
+                "to change its size, change the lesson and build again"
+            )
+        return area
+
+    @property
+    def observations(self) -> Area:
+        return self.area("observations", len(self.design.lesson.observed))
+
+    def table_cells(self, k: int) -> dict[str, Area]:
+        """The cells of each part of table k."""
+        parts = grid_parts(self.design.lesson).items()
+        return {name: self.area(f"{name}_{k}", len(part.outcomes), len(part.conditions)) for name, part in parts}
+
+    def grid_cells(self, name: str) -> dict[str, Area]:
+        """The cells of each part of a table that has one name for its whole grid."""
+        lesson = self.design.lesson
+        body = self.area(name, len(grid_rows(lesson)), len(lesson.states) + 1)
+        return {key: body[part.place] for key, part in grid_parts(lesson).items()}
+
+    def scenario_cells(self, scenario: str) -> dict[str, Area]:
+        return self.grid_cells(f"scenario_table_{list(self.design.lesson.scenarios).index(scenario) + 1}")
+
+    def check_chosen_table(self) -> None:
+        """Refuse a number typed into the chosen scenario's copy, which shows in table 0 but belongs to no scenario."""
+        for address in (address for area in self.grid_cells("chosen_table").values() for address in area):
+            if not isinstance(self.book.at(address), Expression):
+                raise InputError(f"{place_of(address)} has been typed over; undo that, and type into a yellow cell")
+
+    @cached_property
+    def _computed(self) -> Lookup:
+        return calculate(bare_xlsx(self.book))
+
+    def value(self, address: Address) -> Result:
+        """What an input cell shows, even if someone has typed `=1/3` into it."""
+        content = self.book.at(address)
+        return self._computed(address) if isinstance(content, Expression) else content
+
+    def word(self, address: Address) -> str:
+        return unicodedata.normalize("NFC", as_word(self.value(address)))
+
+    def number(self, address: Address) -> float:
+        value = self.value(address)
+        if isinstance(value, str | Failure | bool):
+            raise values.wrong(place_of(address), str(value), "a number")
+        return value or 0
+
+    def control(self, name: str, area: Area, domain: Domain) -> list[Result]:
+        """What has been typed into some cells, which must be within their domain."""
+        found: list[Result] = []
+        for address in area:
+            value, place = self.value(address), f"{name} ({place_of(address)})"
+            if isinstance(domain, Choices):
+                word = self.word(address)
+                if domain.any_case:
+                    word = next((option for option in domain.options if option.lower() == word.lower()), word)
+                value = values.as_choice(word, place, "choice", domain.options)
+            elif domain and domain.whole:
+                value = values.as_whole(self.number(address), place, int(domain.low), int(domain.high))
+            elif domain:
+                value = values.as_smoothing(self.number(address), place)
+            found.append(value)
+        return found
+
+    def _choices(self, name: str, rows: int, choices: Choices) -> list[str]:
+        return list(map(str, self.control(name, self.area(name, rows), choices)))
+
+    def is_link(self, address: Address) -> bool:
+        """Whether a cell of table 0 still takes its value from the scenario, or has been typed over."""
+        scenarios = self.book.names.get("chosen_table")
+        return any(scenarios and area.sheet == scenarios.sheet for area in self.book.precedents(address))
+
+    def _table(self, parts: dict[str, Area], linked: Table | None = None) -> Table:
+        """Read a table. Cells that are links take their values from `linked`."""
+        given = linked.as_shown() if linked else {}
+
+        def read(part: str, area: Area) -> Floats:
+            cells = given[part].flatten() if given else np.zeros(area.size)
+            for index, address in enumerate(area):
+                if not (given and self.is_link(address)):
+                    cells[index] = values.as_probability(self.number(address), place_of(address))
+            return cells.reshape(area.shape)
+
+        return self.design.lesson.table.with_shown({part: read(part, area) for part, area in parts.items()})
+
+    def _tagged(self) -> tuple[Sentence, ...]:
+        lesson = self.design.lesson
+        size = sum(map(len, lesson.tagged))
+        words = self._choices("tagged_words", size, Choices(lesson.symbols))
+        pairs = zip(words, self._choices("tagged_states", size, Choices(lesson.states)), strict=True)
+        return tuple(tuple(next(pairs) for _ in sentence) for sentence in lesson.tagged)
+
+    def sequences(self, symbols: tuple[str, ...]) -> tuple[tuple[int, ...], ...]:
+        cells = list(self.observations)
+        spans = ([(place_of(cells[t]), self.word(cells[t])) for t in span] for span in self.design.lesson.spans)
+        return Alphabet(symbols).encode(spans)
+
+    def lesson(self) -> Lesson:
+        """The lesson as the workbook now has it. Its tables need not sum to 1."""
+        built = self.design.lesson
+        tagged = self._tagged() if built.tagged else ()
+        scenarios = {
+            name: replace(
+                scenario,
+                table=table_from(tagged, built.states, built.symbols)
+                if name == INITIAL and tagged
+                else self._table(self.scenario_cells(name)),
+            )
+            for name, scenario in built.scenarios.items()
+        }
+        (scenario,) = self._choices("scenario", 1, Choices(tuple(scenarios), any_case=True))
+        smoothing, known = self.area("smoothing").address, built.known_states
+        if known and "known_states" in self.book.names:
+            known = tuple(self._choices("known_states", len(known), Choices((*built.labels, "?"))))
+        return replace(
+            built,
+            sequences=self.sequences(built.symbols),
+            table=self._table(self.table_cells(0), scenarios[scenario].table),
+            scenarios=scenarios,
+            scenario=scenario,
+            smoothing=values.as_smoothing(self.number(smoothing), place_of(smoothing)),
+            known_states=known,
+            tagged=tagged,
+        )

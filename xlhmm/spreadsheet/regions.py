@@ -1,0 +1,63 @@
+"""The two kinds of cells that a map lists: those that are computed, and those that are typed into."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from xlhmm.spreadsheet.areas import Address, Area
+
+
+@dataclass(frozen=True)
+class Region:
+    """Computed cells that hold one quantity."""
+
+    key: str
+    """What verification knows the quantity as."""
+    area: Area
+    meaning: str
+    """In words, with `{r}` and `{c}` for the cell's row and column."""
+    rows: Sequence[int]
+    """The rows of the area that hold formulas."""
+    down: Sequence[str] = ()
+    across: Sequence[str] = ()
+
+    @property
+    def size(self) -> int:
+        return len(self.rows) * self.area.columns
+
+    def cells(self) -> Iterator[tuple[int, int, Address]]:
+        """Each computed cell's row and column within the area, and its address."""
+        sheet, top, left = self.area.address
+        return ((r, c, (sheet, top + r, left + c)) for r in self.rows for c in range(self.area.columns))
+
+    def describe(self, row: int, column: int) -> str:
+        return self.meaning.format(
+            r=self.down[row] if self.down else row + 1, c=self.across[column] if self.across else column + 1
+        )
+
+
+@dataclass(frozen=True)
+class Numbers:
+    low: float
+    high: float
+    whole: bool = False
+
+
+@dataclass(frozen=True)
+class Choices:
+    options: tuple[str, ...]
+    source: str = ""
+    """The defined name that lists them; without one they are listed in the drop-down itself."""
+    any_case: bool = False
+
+
+Domain = Numbers | Choices | None
+YES_NO = Choices(("yes", "no"), any_case=True)
+
+
+@dataclass(frozen=True)
+class Control:
+    """Input cells that steer a sheet but are no part of the lesson. No domain means any value."""
+
+    name: str
+    area: Area
+    domain: Domain

@@ -1,0 +1,39 @@
+"""What verification needs of each kind of emission: right values for its own cells, and random inputs."""
+
+from typing import Protocol
+
+import numpy as np
+
+from xlhmm.lesson.arrays import Floats, Integers
+from xlhmm.lesson.model import Lesson
+from xlhmm.reading.saved_workbook import Inputs
+from xlhmm.verification.case import Case, Round
+from xlhmm.verification.emissions import categorical
+from xlhmm.verification.matching import Expected
+
+
+class Checker(Protocol):
+    def right_values(self, case: Case) -> Expected:
+        """The values of the kind's regions that no block has a copy of, on whichever sheet they lie."""
+
+    def right_counts(self, case: Case, result: Round) -> dict[str, Floats]:
+        """The values of the kind's regions in one block, under their keys without the block's number."""
+
+    def check_observations(self, case: Case, inputs: Inputs) -> None:
+        """Refuse an observation that can be read, but that this workbook's formulas cannot take."""
+
+    def random_parameters(self, weights: Floats) -> Floats:
+        """Parameters (N, P) made from as many random weights from 0 to 1."""
+
+    def other_observations(self, case: Case, random: np.random.Generator, trial: int) -> Integers:
+        """Observations for a trial, unlike the workbook's own."""
+
+    def renamed(self, lesson: Lesson) -> tuple[Floats, Integers]:
+        """Other parameters and observations that are just as likely as the lesson's."""
+
+
+_CHECKERS: dict[str, Checker] = {"categorical": categorical}
+
+
+def checker(lesson: Lesson) -> Checker:
+    return _CHECKERS[lesson.family.name]

@@ -1,0 +1,130 @@
+"""Verifying by evaluation: on the workbook's own inputs, on random ones, and on more where there are edits."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from xlhmm.lesson.status import complaint
+from xlhmm.messages import Advance, Progress, notice
+from xlhmm.spreadsheet.areas import Address
+from xlhmm.spreadsheet.book import Book, Changes
+from xlhmm.spreadsheet.engines import Evaluate, open_engine
+from xlhmm.spreadsheet.engines.by_formualizer import CannotCompute
+from xlhmm.spreadsheet.regions import Region
+from xlhmm.verification.case import Case
+from xlhmm.verification.comparison import first_fault, wrong_cells
+from xlhmm.verification.edits import Edit
+from xlhmm.verification.mapped_workbook import MappedWorkbook
+from xlhmm.verification.trials import random_inputs
+from xlhmm.verification.verdict import Fault, Verdict
+
+_FEWEST_MORE, _MOST_MORE, _MORE_CELLS = 6, 64, 800_000
+"""How many more sets of inputs edits get: as many as make up so many cells, within those bounds."""
+
+
+def verify_by_evaluation(workbook: MappedWorkbook, verdict: Verdict, edits: list[Edit], progress: Progress) -> Verdict:
+    own, book = workbook.case({}), workbook.to_evaluate()
+    workbook.check_inputs(own)
+    try:
+        with open_engine(verdict.engine, book) as evaluate:
+            with progress("Verifying", workbook.size * (verdict.trials + 1)) as advance:
+                for trial in range(verdict.trials + 1):
+                    if found := _try(workbook, own, trial, evaluate, advance):
+                        return replace(verdict, first=found[0], wrong=found[1])
+            suspects, more = _suspects(workbook, edits, verdict)
+            for trial in _revealing(workbook, own, book, suspects, more):
+                if found := _try(workbook, own, trial, evaluate, lambda amount: None):
+                    return replace(verdict, first=found[0], wrong=found[1], trials=trial)
+    except CannotCompute as error:
+        if not edits:
+            raise
+        return replace(verdict, first=_culprit(book, edits).as_fault(str(error)), wrong=len(edits))
+    verdict = replace(verdict, trials=verdict.trials + len(more))
+    # The status's tests only come into play on bad inputs, so good ones cannot vouch for an edit to them.
+    if guards := [edit for edit in edits if edit.sheet == "Checks"]:
+        return replace(verdict, first=guards[0].as_fault(), wrong=len(guards))
+    if not verdict.rewritten_exact and verdict.trials and (deaf := _deaf_test(workbook, book)):
+        return replace(verdict, first=deaf, wrong=1)
+    return verdict
+
+
+def _try(
+    workbook: MappedWorkbook, own: Case, trial: int, evaluate: Evaluate, advance: Advance
+) -> tuple[Fault, int] | None:
+    """Compare every cell on one set of inputs. Returns the first wrong cell, and how many there are."""
+    changes = random_inputs(workbook, own, trial) if trial else {}
+    values = evaluate(changes)
+    for _, region in workbook.regions:  # in this order an engine that computes on demand advances evenly
+        for _, _, address in region.cells():
+            values(address)
+        advance(region.size)
+    if wrong := wrong_cells(workbook, workbook.regions, workbook.case(changes, values), values):
+        return first_fault(workbook.book, wrong, values, trial), len(wrong)
+    if not trial and (status := complaint(values(workbook.map.names["status"].address))):
+        notice(f"the formulas are right on its own inputs, but the workbook's status says: {status}")
+    return None
+
+
+def _suspects(workbook: MappedWorkbook, edits: list[Edit], verdict: Verdict) -> tuple[list[tuple[str, Region]], range]:
+    """The regions that may have been edited, and the numbers of the further trials that they get."""
+    regions = list({id(edit.region): (edit.sheet, edit.region) for edit in edits}.values())
+    count = max(_FEWEST_MORE, min(_MOST_MORE, _MORE_CELLS // workbook.size)) if edits else _FEWEST_MORE
+    if not verdict.rewritten_exact:
+        regions = workbook.regions
+    return regions, range(verdict.trials + 1, verdict.trials + 1 + count * bool(regions and verdict.trials))
+
+
+def _revealing(
+    workbook: MappedWorkbook, own: Case, book: Book, regions: list[tuple[str, Region]], trials: range
+) -> Iterator[int]:
+    """The trials on which a cell of the regions is wrong. The quickest engine searches for them."""
+    with open_engine("formualizer", book) as evaluate:
+        for trial in trials:
+            changes = random_inputs(workbook, own, trial)
+            try:
+                values = evaluate(changes)
+            except CannotCompute:  # then the chosen engine must take every trial itself
+                yield trial
+                continue
+            if wrong_cells(workbook, regions, workbook.case(changes, values), values):
+                yield trial
+
+
+def _culprit(book: Book, edits: list[Edit]) -> Edit:
+    """Find the edit that makes formualizer give up, by blanking half of those in question at a time."""
+    blanked: list[Edit] = []
+    with open_engine("formualizer", book) as evaluate:
+        while len(edits) > 1:
+            first, rest = edits[: len(edits) // 2], edits[len(edits) // 2 :]
+            try:
+                evaluate({edit.cell.address: None for edit in blanked + rest})
+            except CannotCompute:
+                edits, blanked = first, blanked + rest
+            else:
+                edits = rest
+    return edits[0]
+
+
+def _deaf_test(workbook: MappedWorkbook, book: Book) -> Fault | None:
+    """Type each kind of bad input, and find a test behind the status that does not complain of it."""
+    names, table = workbook.map.names, workbook.inputs.table_cells(0)
+    tests = {region.meaning: region for region in workbook.map.regions.get("Checks", [])}
+    bad_inputs: list[tuple[str, Address, str | float | None]] = [
+        ("scenario", names["scenario"].address, "\N{REPLACEMENT CHARACTER}"),
+        ("probabilities", table["start"].address, "lots"),
+        ("probabilities", table["start"].address, -1),
+        ("blank", names["observations"].address, None),
+        ("unknown", names["observations"].address, "\N{REPLACEMENT CHARACTER}"),
+        ("sums", table["start"].address, 7),
+        ("smoothing", names["smoothing"].address, -1),
+        ("smoothing", names["smoothing"].address, "lots"),
+        ("iteration", names["shown_iteration"].address, -1),
+    ]
+    with open_engine("formualizer", book) as evaluate:
+        for name, address, typed in bad_inputs:
+            cell = tests[f"the {name} test"].area
+            changes: Changes = {address: typed}
+            said = evaluate(changes)(cell.address)
+            if not (said and isinstance(said, str)):
+                formula, right = getattr(book.at(cell.address), "text", None), f"a complaint, when given {typed!r}"
+                return Fault(cell.sheet, cell.spelt(), f"the {name} test", formula, said and str(said), right, 0)
+    return None

@@ -1,0 +1,110 @@
+"""A saved workbook with its map, ready to be compared with the reference."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from xlhmm import limits
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.diagnostics import check_possible, could_underflow
+from xlhmm.lesson.status import UNDERFLOW
+from xlhmm.messages import InputError, listed
+from xlhmm.reading.saved_workbook import Inputs
+from xlhmm.spreadsheet.areas import Address, Area
+from xlhmm.spreadsheet.book import Book, Changes, Expression, Lookup
+from xlhmm.spreadsheet.cell_map import CellMap
+from xlhmm.spreadsheet.map_sheet import read_map
+from xlhmm.spreadsheet.regions import Region
+from xlhmm.verification.case import Case
+from xlhmm.verification.emissions import checker
+from xlhmm.verification.expected import RIGHT_VALUES
+from xlhmm.verification.format_1 import format_1_map
+from xlhmm.verification.matching import RELATIVE
+
+
+@dataclass
+class MappedWorkbook:
+    inputs: Inputs
+    map: CellMap
+
+    @staticmethod
+    def of(inputs: Inputs) -> "MappedWorkbook":
+        cell_map = format_1_map(inputs.design, inputs.book) if inputs.design.format == 1 else read_map(inputs.book)
+        workbook = MappedWorkbook(inputs, cell_map)
+        limits.at_most(limits.FORMULAS, workbook.size, "formulas", "build it again")
+        if strangers := cell_map.regions.keys() - RIGHT_VALUES.keys():
+            raise InputError(f"its map has a sheet that this release does not know, {listed(strangers)}; upgrade xlhmm")
+        return workbook
+
+    @property
+    def book(self) -> Book:
+        return self.inputs.book
+
+    @cached_property
+    def regions(self) -> list[tuple[str, Region]]:
+        """Each region after its sheet's name as built, roughly in the order of computation."""
+        return [(sheet, region) for sheet in RIGHT_VALUES for region in self.map.regions.get(sheet, [])]
+
+    @cached_property
+    def size(self) -> int:
+        return sum(region.size for _, region in self.regions)
+
+    @cached_property
+    def typed_over(self) -> set[Address]:
+        """The cells of table 0 that are inputs now."""
+        cells = (address for area in self.inputs.table_cells(0).values() for address in area)
+        return {address for address in cells if not self.inputs.is_link(address)}
+
+    @cached_property
+    def added(self) -> list[Address]:
+        """The formulas that someone has added, outside our computed cells and our inputs."""
+        ours = {address for _, region in self.regions for _, _, address in region.cells()}
+        typed = [self.inputs.observations, *(control.area for control in self.map.controls)]
+        typed += [
+            area for name in self.inputs.design.lesson.scenarios for area in self.inputs.scenario_cells(name).values()
+        ]
+        ours.update(address for area in typed for address in area)
+        return [
+            (sheet, *place)
+            for sheet, cells in self.book.sheets.items()
+            if sheet != self.map.own_sheet
+            for place, content in cells.items()
+            if isinstance(content, Expression) and (sheet, *place) not in ours
+        ]
+
+    def to_evaluate(self) -> Book:
+        """The workbook without what no cell of ours needs, which an engine could only trip over."""
+        needless = set(self.added)
+        reading = [(sheet, *place) for sheet, cells in self.book.sheets.items() for place in cells if needless]
+        reading = [address for address in reading if address not in needless and address[0] != self.map.own_sheet]
+        while reading and needless:
+            read = {cell for area in self.book.precedents(reading.pop()) for cell in area.among(needless)}
+            needless -= read
+            reading += read
+        book = self.book.changed(dict.fromkeys(needless))
+        return replace(book, sheets={name: {} if name == self.map.own_sheet else c for name, c in book.sheets.items()})
+
+    def case(self, changes: Changes, values: Lookup | None = None, tolerance: float = RELATIVE) -> Case:
+        """The reference's view of the workbook once `changes` are typed into it, and it shows `values`."""
+        inputs = self.inputs.changed(changes) if changes else self.inputs
+        controls = {each.name: inputs.control(each.name, each.area, each.domain) for each in self.map.controls}
+
+        def evaluated(k: int) -> dict[str, Floats]:
+            assert values
+            return {part: _numbers(self.map.areas[f"{part}_{k}"], values) for part in inputs.table_cells(0)}
+
+        return Case(inputs.design, self.map, inputs.lesson(), controls, evaluated if values else None, tolerance)
+
+    def check_inputs(self, case: Case) -> None:
+        """Refuse inputs for which the formulas have no right value, as the workbook's status does."""
+        lesson = case.lesson
+        checker(lesson).check_observations(case, self.inputs)
+        check_possible(lesson)
+        if not case.scaled and could_underflow(lesson, lesson.table, np.log(UNDERFLOW)):
+            raise InputError("its inputs make the numbers underflow; build the lesson with scaling = true")
+
+
+def _numbers(area: Area, values: Lookup) -> Floats:
+    cells = [value if isinstance(value, float | int) else np.nan for value in map(values, area)]
+    return np.array(cells, dtype=float).reshape(area.shape)

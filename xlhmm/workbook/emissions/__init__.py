@@ -1,0 +1,12 @@
+"""The formulas and cells that depend on the kind of emission. The trellis and the sheets ask for them here."""
+
+from collections.abc import Callable
+
+from xlhmm.lesson.model import Lesson
+from xlhmm.spreadsheet.areas import Columns
+from xlhmm.spreadsheet.vocabulary import Place
+from xlhmm.workbook.emissions.categorical import Categorical
+from xlhmm.workbook.emissions.kind import Emissions
+
+KINDS: dict[str, Callable[[Lesson, Columns, Place], Emissions]] = {"categorical": Categorical}
+"""Each is given the lesson, the free columns beside the step numbers, and a place on Checks for a list of names."""

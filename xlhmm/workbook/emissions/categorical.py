@@ -1,0 +1,135 @@
+"""Symbols in the workbook: each step looks its symbol up in the emission table."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from xlhmm.lesson.model import Lesson
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area, Columns
+from xlhmm.spreadsheet.expressions import pick
+from xlhmm.spreadsheet.plan import Formula, Sheet
+from xlhmm.spreadsheet.regions import Choices
+from xlhmm.spreadsheet.vocabulary import Place, Vocabulary
+from xlhmm.workbook import colours
+from xlhmm.workbook.blocks import Block, TableCells
+from xlhmm.workbook.emissions.kind import Tallies
+from xlhmm.workbook.frequencies import MOST_TALLY_CELLS, add_count_table, frequency_log, relative_frequency
+
+_MOST_TALLY_COLUMNS = 24
+_TALLY_NOTE = (
+    "The state's posterior if this step shows this symbol, else 0. The total counts how often "
+    "the state emits the symbol, which the next table turns into a probability."
+)
+
+
+class Categorical:
+    def __init__(self, lesson: Lesson, columns: Columns, list_place: Place) -> None:
+        self.lesson, self.names = lesson, Vocabulary("symbol", lesson.symbols + ("?",) * lesson.has_missing, list_place)
+        counting = tuple(str(number + 1) for number in range(len(lesson.symbols)))
+        self.looks_up = lesson.has_missing or lesson.symbols != counting
+        looked_up, self.observations = columns.take_if(self.looks_up), columns.take()
+        self.numbers = looked_up or self.observations
+        """Each observation's row in the table, which is the observation itself where the symbols are 1, 2, 3, …"""
+
+    @cached_property
+    def tallies(self) -> Tallies | None:
+        lesson = self.lesson
+        columns = len(lesson.states) * len(lesson.symbols)
+        if columns > _MOST_TALLY_COLUMNS or columns * self.observations.rows > MOST_TALLY_CELLS:
+            return None
+        heads = [f"p({state},{symbol})" for state in lesson.states for symbol in lesson.symbols]
+        return Tallies(heads, "state and symbol", _TALLY_NOTE)
+
+    def add_observations(self, sheet: Sheet) -> None:
+        lesson, observations = self.lesson, self.observations
+        if self.looks_up:
+            sheet.head(self.numbers, "no.", "The observation's row in the table, found with regard to case.")
+            sheet.compute(
+                "symbol_number",
+                self.numbers,
+                lambda t, _: self.names.number_of(observations[t, 0]),
+                replace(styles.CENTRED, colour=styles.MUTED),
+                "the symbol's number at step {r}",
+            )
+        note = "The data: all that the model gets to see. Type another symbol, and everything follows."
+        sheet.head(observations, lesson.observation_name, note + " ? is a missing one." * lesson.has_missing)
+        style = styles.INPUT if lesson.numeric else styles.TEXT_INPUT
+        sheet.fill(observations, lambda t, _: lesson.as_cell(lesson.words[t]), style)
+        sheet.domains.append((observations, Choices(self.names.words, self.names.plural)))
+
+    def evidence(self, block: Block, t: int, j: int) -> str:
+        column = block.table.emitting[:, j]
+        return pick(column, f"{self.numbers[t, 0]:c}", spelt=f"{column:r}")
+
+    def evidence_at(self, block: Block, step: int | Area | str, state: object) -> str:
+        row = self.numbers[step, 0] if isinstance(step, int) else pick(self.numbers, step)
+        return pick(block.table.emitting, row, state)
+
+    def tally(self, block: Block) -> Formula:
+        def formula(t: int, column: int) -> str:
+            j, v = divmod(column, len(self.lesson.symbols))
+            return f"IF({self.numbers[t, 0]:c}={v + 1},{block.trellis.posterior[t, j]:c},0)"
+
+        return formula
+
+    def summed(self, weights: Area) -> Formula:
+        """For each symbol and state, the total of a column of `weights` over the steps that show the symbol."""
+        numbers = self.numbers[: weights.rows, 0]
+        return lambda v, j: f"SUMIF({numbers:rc},{v + 1},{weights[:, j]:r})"
+
+    def add_summed(self, sheet: Sheet, block: Block, k: int) -> None:
+        formula = self.summed(block.trellis.posterior)
+        add_count_table(sheet, block.counts, k, "emission", formula, colours.EMITTED, "Σ symbols")
+
+    def statistic(self, block: Block, row: int, j: int) -> Area:
+        if emitted := block.trellis.emitted:
+            return emitted.below()[0, j * len(self.lesson.symbols) + row]
+        return block.counts.emitting[row, j]
+
+    def reestimated(self, block: Block, part: str) -> Formula:
+        size = len(self.lesson.symbols)
+
+        def formula(v: int, j: int) -> str:
+            if not self.lesson.has_missing:
+                total = f"{block.visits(j):r}"
+            elif block.trellis.emitted:
+                total = f"SUM({self.statistic(block, 0, j).through(self.statistic(block, size - 1, j)):r})"
+            else:
+                total = f"{block.counts.sums[0, j]:r}"
+            return relative_frequency(self.statistic(block, v, j), total, size, block.table.emitting[v, j])
+
+        return formula
+
+    def distributions(self, table: TableCells) -> Area | None:
+        return table.parts["emission"]
+
+    def is_valid(self, t: int) -> str:
+        observation = self.observations[t, 0]
+        known = self.names.has(observation)
+        return known if self.looks_up else f"AND(ISNUMBER({observation}),{known})"
+
+    def add_baseline(self, sheet: Sheet, corner: Area) -> tuple[Area, Area]:
+        symbols = self.lesson.symbols
+        self.names.write(sheet, [self.lesson.as_cell(word) for word in self.names.words])
+        area = corner.sized(len(symbols), 3)
+        counts, logs, seen = area[:, 1], area[:, 2], area[:, 1].below()
+        sheet.label(area.above(), ["symbol", "count", "count × ln p"])
+        sheet.label(area[:, 0].sized(area.rows + 1, 1), [*symbols, "in all"], styles.LABEL)
+        sheet.compute(
+            "symbol_count",
+            counts,
+            lambda v, _: f"COUNTIF({self.numbers:r},{v + 1})",
+            styles.PLAIN,
+            "the count of {r}",
+            down=symbols,
+        )
+        sheet.compute("symbols_seen", seen, f"SUM({counts})", styles.PLAIN, "the number of symbols observed")
+        sheet.compute(
+            "symbol_log",
+            logs,
+            lambda v, _: frequency_log(counts[v, 0], f"{seen:r}"),
+            styles.PLAIN.showing(styles.LOGARITHM),
+            "the log-probability of {r} without structure",
+            down=symbols,
+        )
+        return seen, logs

@@ -1,0 +1,58 @@
+"""What a kind of emission must supply to the workbook."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.plan import Formula, Sheet
+from xlhmm.workbook.blocks import Block, TableCells
+
+
+@dataclass(frozen=True)
+class Tallies:
+    """The columns of a trellis whose totals are the statistics of the emissions."""
+
+    heads: Sequence[str]
+    band: str
+    note: str
+
+
+class Emissions(Protocol):
+    @property
+    def observations(self) -> Area:
+        """The input cells, a row for each step."""
+
+    @property
+    def tallies(self) -> Tallies | None:
+        """None where such columns would swamp the sheet, and `add_summed` takes their place."""
+
+    def add_observations(self, sheet: Sheet) -> None:
+        """Write the observations on the first sheet, with any workings that they need."""
+
+    def evidence(self, block: Block, t: int, j: int) -> str:
+        """p(the observation at step t | state j), to be filled down and across a trellis."""
+
+    def evidence_at(self, block: Block, step: int | Area | str, state: object) -> str:
+        """The same, where a cell gives the state's number. `step` is a row from 0, or a cell with its number."""
+
+    def tally(self, block: Block) -> Formula:
+        """The formula of the `tallies` columns."""
+
+    def add_summed(self, sheet: Sheet, block: Block, k: int) -> None:
+        """Sum the statistics of trellis k straight into the block's table of counts."""
+
+    def statistic(self, block: Block, row: int, j: int) -> Area:
+        """The cell that holds one of state j's statistics."""
+
+    def reestimated(self, block: Block, part: str) -> Formula:
+        """The M step: one of the kind's tables, from the block before it."""
+
+    def distributions(self, table: TableCells) -> Area | None:
+        """The cells whose columns are probability distributions, which sum to 1 and take smoothing."""
+
+    def is_valid(self, t: int) -> str:
+        """A test that the observation at step t is one that the model can take."""
+
+    def add_baseline(self, sheet: Sheet, corner: Area) -> tuple[Area, Area]:
+        """Score the observations under one state. Returns a cell that counts them, and their log-probabilities."""

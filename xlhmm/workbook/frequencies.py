@@ -1,0 +1,36 @@
+"""Formulas and cells that turn counts into probabilities, for the transitions and for symbols alike."""
+
+from xlhmm.lesson.grid import grid_parts
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.expressions import column_sums
+from xlhmm.spreadsheet.plan import Formula, Sheet
+from xlhmm.spreadsheet.styles import Quantity
+from xlhmm.workbook.blocks import TableCells
+
+MOST_TALLY_CELLS = 4_000
+"""Past this size, a trellis drops a group of count columns, and a table of sums takes its place."""
+
+
+def relative_frequency(count: object, total: object, outcomes: int, previous: Area) -> str:
+    """A smoothed count over its total, or the previous value where that total is 0."""
+    divisor = f"{total}+{outcomes}*smoothing"
+    return f"IF({divisor}=0,{previous},({count}+smoothing)/({divisor}))"
+
+
+def frequency_log(count: object, total: object) -> str:
+    """What an outcome adds to the log-likelihood when its probability is its relative frequency."""
+    return f"IF({count}=0,0,{count}*LN({count}/{total}))"
+
+
+def add_count_table(
+    sheet: Sheet, table: TableCells, k: int, part: str, formula: Formula, quantity: Quantity, total: str
+) -> None:
+    """One part of trellis k's table of counts, with its row of totals."""
+    area, names = table.parts[part], grid_parts(table.lesson)[part]
+    sheet.label(area.before(), [f"c({outcome}|…)" for outcome in names.outcomes], quantity.head)
+    style, meaning = quantity.cell.showing(styles.COUNT), f"the expected count c({{r}}|{{c}}) in trellis {k}"
+    sheet.compute(f"{part}_count_{k}", area, formula, style, meaning, None, names.outcomes, names.conditions)
+    sums = table.sums[int(part == "transition"), :-1]
+    sheet.label(sums.before(), [total], styles.LABEL)
+    sheet.compute(f"{part}_count_sum_{k}", sums, column_sums(area), quantity.total, "a total of counts")
