@@ -2,6 +2,7 @@ import functools
 
 import pytest
 from hypothesis import settings
+from office import Office
 
 import xlhmm
 
@@ -18,3 +19,8 @@ def built(tmp_path_factory):
         return xlhmm.build(template, tmp_path_factory.mktemp("built") / f"{template}.xlsx", **options)
 
     return build
+
+
+@pytest.fixture(scope="session")
+def office(tmp_path_factory):
+    return Office(tmp_path_factory.mktemp("office"))
