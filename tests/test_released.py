@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 import pytest
-from helpers import Evaluated, book_of, near
+from helpers import Evaluated, book_of, edited, near, needs_libreoffice
+from office import delete_sheet, insert_rows, rename_sheet
 from pytest import approx
 
 import xlhmm
@@ -43,3 +44,46 @@ def test_trace_new_and_check_read_them(path, tmp_path):
 def test_a_lesson_file_of_format_1():
     saved = Evaluated(RELEASED / "format-1-typed-and-saved.xlsx")
     assert xlhmm.trace(RELEASED / "format-1-lesson.toml").perplexity == approx(saved["perplexity"])
+
+
+@each_workbook
+def test_a_copy_that_was_saved_again_has_no_false_edits(path, tmp_path):
+    verdict = xlhmm.verify(edited(path, tmp_path / "copy.xlsx", {}), engine="formualizer", trials=0)
+    assert (verdict.first, verdict.rewritten, verdict.unchecked) == (None, (), ())
+    assert ("approximate" in verdict.as_text()) == path.stem.startswith("format-1")
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "change"),
+    [
+        ("icecream", "Trellises!D29", "=0.03591"),
+        ("icecream", "Diagram!D99", lambda formula: formula + "/2"),
+        ("icecream", "Learning!D32", "=0.9"),
+        ("five-states-viterbi", "Decoding!D14", '="A"'),
+        ("scaled", "All paths!F7", "=0.4"),
+        ("missing", "Samples!C7", '="rest"'),
+        ("icecream", "Questions!G8", '="no"'),
+        ("sequences", "Scenarios!E11", lambda formula: formula.replace("+1,", "+2,")),
+        ("tagged", "Counts!F8", "=9"),
+        ("five-states", "Shown!D35", 0.25),
+        ("icecream", "Checks!C22", lambda formula: formula.replace('"blank"', '"ok"')),
+        ("icecream", "Checks!C11", lambda formula: formula.replace("<0", "<-5")),
+        ("scaled-exercise", "Worksheet!C7", "=0.5"),
+    ],
+)
+def test_a_wrong_cell_is_named_on_every_sheet_of_format_1(name, cell, change, tmp_path):
+    path = edited(RELEASED / f"format-1-{name}.xlsx", tmp_path / "bad.xlsx", {cell: change})
+    fault = xlhmm.verify(path, engine="formualizer").first
+    assert f"{fault.sheet}!{fault.cell}" == cell
+
+
+@needs_libreoffice
+def test_format_1_follows_its_sheets_but_not_inserted_rows(office, tmp_path):
+    source = RELEASED / "format-1-icecream.xlsx"
+    path = office.edit(source, tmp_path / "mine.xlsx", rename_sheet("Trellises", "Lecture"), delete_sheet("Samples"))
+    verdict = xlhmm.verify(path, engine="formualizer")
+    assert (verdict.first, verdict.gone) == (None, ("Samples",))
+    moved = office.edit(source, tmp_path / "moved.xlsx", insert_rows("Trellises", 24))
+    with pytest.raises(xlhmm.InputError, match="rows or columns have been inserted"):
+        xlhmm.verify(moved)
+    assert xlhmm.verify(xlhmm.build(moved, tmp_path / "again.xlsx"), engine="formualizer").ok
