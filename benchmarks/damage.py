@@ -1,12 +1,14 @@
-"""Damage random formulas on every sheet, one at a time, and count how many `verify` names.
+"""Damage random formulas on every sheet, one at a time, and count how many `verify` fails and names.
 
-    python benchmarks/teeth.py [COUNT]
+    python benchmarks/damage.py [COUNT] [SEED]
 
-Damage that passes is tried on twelve more sets of inputs, to learn if it matters.
+Where damage passes, the damaged and the whole workbook are both computed on 200 sets of inputs that `verify`
+never uses. If the cell ever differs, the damage matters, and this script exits with 1.
 """
 
 import html
 import logging
+import math
 import random
 import re
 import sys
@@ -17,7 +19,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import xlhmm
-from xlhmm.spreadsheet.book import read_book
+from xlhmm.reading.saved_workbook import open_workbook
+from xlhmm.spreadsheet.book import parse_area, read_book
+from xlhmm.spreadsheet.engines import open_engine
+from xlhmm.verification.mapped_workbook import MappedWorkbook
+from xlhmm.verification.trials import random_inputs
 
 SWAPS = {
     "*": "/",
@@ -51,9 +57,9 @@ def damage(formula: str, value: str, generator: random.Random) -> str:
 
 
 def damaged_copy(source: Path, target: Path, generator: random.Random) -> str:
-    """Returns the cell. Sheets are equally likely, however many formulas each has."""
+    """Damage one formula and return its cell. Sheets are equally likely, however many formulas each has."""
     sheets = list(read_book(source.read_bytes()).sheets)
-    index = generator.randrange(len(sheets) - 1)
+    index = sheets.index(generator.choice([name for name in sheets if name != "Source"]))
     with zipfile.ZipFile(source) as original, zipfile.ZipFile(target, "w") as copy:
         for name in original.namelist():
             xml = original.read(name).decode()
@@ -65,27 +71,35 @@ def damaged_copy(source: Path, target: Path, generator: random.Random) -> str:
     return f"{sheets[index]}!{cell[1]}"
 
 
-def outcome(target: Path, cell: str) -> str:
+def matters(source: Path, target: Path, cell: str) -> bool:
+    whole, damaged = MappedWorkbook.of(open_workbook(source.read_bytes())), read_book(target.read_bytes())
+    address, own = parse_area("'{}'!{}".format(*cell.split("!"))).address, whole.case({})
+    if address in MappedWorkbook.of(open_workbook(target.read_bytes())).typed_over:
+        return False  # a value in table 0 is an input
+    with open_engine("formualizer", whole.book) as right, open_engine("formualizer", damaged) as wrong:
+        for trial in range(1000, 1200):
+            changes = random_inputs(whole, own, trial)
+            ours, theirs = right(changes)(address), wrong(changes)(address)
+            numbers = isinstance(ours, float) and isinstance(theirs, float)
+            if not (math.isclose(ours, theirs, rel_tol=1e-9, abs_tol=1e-250) if numbers else ours == theirs):
+                return True
+    return False
+
+
+def outcome(source: Path, target: Path, cell: str) -> str:
     try:
         verdict = xlhmm.verify(target, engine="formualizer")
     except xlhmm.InputError:
         return "refused"
     if verdict.first:
-        return (
-            "failed, naming the cell"
-            if f"{verdict.first.sheet}!{verdict.first.cell}" == cell
-            else "failed, naming another"
-        )
-    matters = not xlhmm.verify(target, engine="formualizer", trials=14).ok
-    named = cell in verdict.rewritten
-    return (
-        f"passed, {'listed as rewritten' if named else 'UNNOTICED'}; {'it matters' if matters else 'no effect found'}"
-    )
+        return f"failed, naming {'the cell' if f'{verdict.first.sheet}!{verdict.first.cell}' == cell else 'another'}"
+    effect = "IT MATTERS" if matters(source, target, cell) else "no effect found"
+    return f"passed, {'listed as rewritten' if cell in verdict.rewritten else 'unlisted'}; {effect}"
 
 
 def main() -> None:
     logging.disable()
-    generator, tally = random.Random(0), Counter[str]()
+    generator, tally = random.Random(int(sys.argv[2]) if len(sys.argv) > 2 else 0), Counter[str]()
     lessons = [
         xlhmm.load_lesson("icecream", iterations=2),
         xlhmm.load_lesson("icecream-tagged", iterations=1, algorithm="viterbi"),
@@ -97,12 +111,13 @@ def main() -> None:
         for number in range(int(sys.argv[1]) if len(sys.argv) > 1 else 300):
             source = books[number % len(books)]
             cell = damaged_copy(source, target, generator)
-            result = outcome(target, cell)
+            result = outcome(source, target, cell)
             tally[result] += 1
-            if result != "failed, naming the cell":
-                print(source.stem, cell, result, flush=True)
+            if result not in ("failed, naming the cell", "refused"):
+                print(source.stem, cell, result, sep=", ", flush=True)
     for result, count in tally.most_common():
         print(f"{count:5}  {result}")
+    sys.exit(any("MATTERS" in result for result in tally))
 
 
 if __name__ == "__main__":
