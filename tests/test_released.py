@@ -60,7 +60,7 @@ def test_a_copy_that_was_saved_again_has_no_false_edits(path, tmp_path):
         ("icecream", "Diagram!D99", lambda formula: formula + "/2"),
         ("icecream", "Learning!D32", "=0.9"),
         ("five-states-viterbi", "Decoding!D14", '="A"'),
-        ("scaled", "All paths!F7", "=0.4"),
+        ("scaled", "All paths!K7", "=0.4"),
         ("missing", "Samples!C7", '="rest"'),
         ("icecream", "Questions!G8", '="no"'),
         ("sequences", "Scenarios!E11", lambda formula: formula.replace("+1,", "+2,")),

@@ -173,7 +173,7 @@ def test_files_that_are_not_ours(built, tmp_path):
         ("icecream-tagged", {"algorithm": "viterbi"}, "AH46", swap("$AD46", "$AD47")),
         ("icecream-tagged", {"algorithm": "viterbi"}, "Counts!G23", "=F23"),
         ("icecream", {}, "Decoding!P13", swap("1-1E-9", "1+1E-9")),
-        ("fruit-flies", {}, "Scenarios!F15", swap("$58", "$57")),
+        ("fruit-flies", {}, "Scenarios!F16", swap("$58", "$57")),
     ],
 )
 def test_damage_that_few_inputs_reveal_fails_the_run(built, template, options, cell, change, tmp_path):

@@ -92,7 +92,7 @@ def _results(layout: Layout) -> str:
     else:
         least = [f"{block.trellis.total}" for block in layout.blocks]
         if DECODING in layout.tabs:  # the best path underflows first, unless its sheet has been deleted
-            least.append("IF(ISERROR(ROWS(mu_on_path)),1,MIN(mu_on_path))")
+            least.append("IF(ISNUMBER(MIN(mu_on_path)),MIN(mu_on_path),1)")
         lost = f'IF(MIN({",".join(least)})<{_TINY},"{_TOO_SMALL}{_REMEDY}.","")'
     failed = f"COUNT({layout.summary[:, 2]},{last})<{layout.summary.rows + last.size}"
     return f'IF({failed},"A trellis cannot be computed: see its first error.",{lost})'
