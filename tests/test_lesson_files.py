@@ -60,7 +60,7 @@ def test_a_mistake_is_named(document, words, tmp_path):
         ("\n[start]\nC = .5", "line 3.*0.5"),
         ("a = " + "[" * 5000, "nested"),
         ("[emission]\niterations = 3", "move it above"),
-        ("", r"\[start\] is missing"),
+        ("", r"\[transition\] is missing"),
     ],
 )
 def test_a_toml_error_is_placed(text, words, tmp_path):

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from xlhmm.catalogue import list_templates as list_templates
     from xlhmm.commands.building import build as build
     from xlhmm.commands.checking import check as check
+    from xlhmm.commands.converting import from_hmmlearn as from_hmmlearn
     from xlhmm.commands.loading import load_lesson as load_lesson
     from xlhmm.commands.starting import new as new
     from xlhmm.commands.tagging import tag as tag
@@ -24,6 +25,7 @@ _HOMES = {
     "Lesson": "lesson.model",
     "build": "commands.building",
     "check": "commands.checking",
+    "from_hmmlearn": "commands.converting",
     "list_templates": "catalogue",
     "load_lesson": "commands.loading",
     "new": "commands.starting",
@@ -36,6 +38,7 @@ __all__ = [
     "Lesson",
     "build",
     "check",
+    "from_hmmlearn",
     "list_templates",
     "load_lesson",
     "new",

@@ -36,6 +36,7 @@ def _lesson_options(command: _Command) -> _Command:
             click.option("--iterations", type=int, metavar="N", help="Reestimations after the first trellis."),
             click.option("--algorithm", metavar="forward-backward|viterbi", help="Sum over paths, or take the best."),
             click.option("--seed", type=int, metavar="N", help="Draw fresh observations from the model."),
+            click.option("--room", type=int, metavar="N", help="Give the workbook rows for data of up to N steps."),
             click.option("--column", metavar="NAME|N", help="The column of FILE that holds the observations."),
             click.option("--split", metavar="lines|blank|none", help="What starts a new sequence in FILE."),
             click.option("--encoding", metavar="NAME", help="The code page of FILE, such as cp1251."),
@@ -61,7 +62,7 @@ def _print_json(value: object) -> None:
 def commands() -> None:
     """Live Excel workbooks for teaching hidden Markov models.
 
-    A LESSON is a template's name, a TOML file, or a workbook that `build` wrote. The exit status is 0
+    A LESSON is a template's name, a TOML or JSON file, or a workbook that `build` wrote. The exit status is 0
     if all is well, 1 if `verify` or `check` found a difference, and 2 for bad input.
     """
 

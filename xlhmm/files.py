@@ -24,6 +24,14 @@ _MARKS = (
 )
 
 
+def as_path(value: object, what: str) -> Path:
+    """A file's name as a program passed it."""
+    name = os.fspath(value) if isinstance(value, str | os.PathLike) else None
+    if not isinstance(name, str) or "\0" in name:
+        raise InputError(f"{what} is {quoted(value)}; it must be the name of a file")
+    return Path(name)
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
         with path.open("rb") as file:

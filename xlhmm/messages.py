@@ -16,6 +16,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the file, the place and the value."""
 
 
+class UnknownOption(InputError, TypeError):
+    """A keyword that a function does not take, which a caller may catch as either."""
+
+
 def notice(message: str) -> None:
     """Say something that does not stop the work."""
     LOG.warning(message)

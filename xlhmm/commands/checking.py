@@ -1,11 +1,10 @@
 """`xlhmm check`."""
 
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 from typing import Any, Unpack
 
 from xlhmm.commands.loading import LessonLike, Options, load_lesson
-from xlhmm.files import PathLike
+from xlhmm.files import PathLike, as_path
 from xlhmm.grading.answers import TRELLIS, Answers, read_answers
 from xlhmm.grading.bugs import EXPLANATIONS
 from xlhmm.grading.explaining import explain, outcome_and_condition
@@ -73,12 +72,17 @@ def check(lesson: LessonLike, answers: PathLike, **options: Unpack[Options]) -> 
     """Compare the numbers in a student's file with the lesson's."""
     loaded = load_lesson(lesson, **options)
     with reading(answers):
-        found = read_answers(Path(answers), loaded)
+        found = read_answers(as_path(answers, "the answers"), loaded)
         readings = [
             (words, Marker(placed, found, loaded)) for words, placed in place_steps(found.numbers, loaded) if placed
         ]
         if not readings:
             raise InputError("holds no number to compare")
+        if not loaded.learning and (later := next((a for a in found.numbers if a.iteration), None)):
+            raise InputError(
+                f"line {later.line} is about table or iteration {later.iteration}, but the lesson has "
+                "learning = false; leave out all but iteration 0"
+            )
         outcomes = list(right_outcomes(replace(loaded, iterations=readings[0][1].trellises - 1)))
         marked = [(words, marker, marker.mark(outcomes)) for words, marker in readings]
         steps, marker, marking = next((each for each in marked if each[2].agrees.all()), marked[0])

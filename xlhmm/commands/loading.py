@@ -1,47 +1,55 @@
 """From a LESSON argument and the lesson options to a `Lesson` that can be computed."""
 
+import os
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlhmm import limits
 from xlhmm.catalogue import template_files
-from xlhmm.files import PathLike, is_zip, read_bytes, text_of
+from xlhmm.files import PathLike, as_path, is_zip, read_bytes, text_of
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.diagnostics import check_possible, warn_of_miscased_symbols, warn_of_stray_labels, warn_of_twins
 from xlhmm.lesson.document import as_initial
 from xlhmm.lesson.model import ALGORITHMS, OWN, Lesson, Table
 from xlhmm.lesson.sampling import draw
-from xlhmm.messages import InputError, notice, reading, unknown
+from xlhmm.messages import InputError, UnknownOption, notice, reading, unknown
 from xlhmm.reading import values
 from xlhmm.reading.data_file import SPLITS, read_observations
-from xlhmm.reading.lesson_file import parse_lesson, read_toml
-from xlhmm.reading.tables import summing_to_one
+from xlhmm.reading.documents import plain, read_document
+from xlhmm.reading.lesson_file import as_iterations, parse_lesson
+from xlhmm.reading.rounding import summing_to_one
+from xlhmm.reading.sequences import Sequences, given_sequences
+from xlhmm.reading.symbols import Alphabet, as_word
 
-LessonLike = PathLike | Lesson
+LessonLike = PathLike | Lesson | Mapping[str, Any]
 DEFAULT = "icecream"
+_DATA_OPTIONS = ("column", "split", "encoding")
 
 
 class Options(TypedDict, total=False):
     """The lesson options of the command line. None leaves the lesson's own setting."""
 
     scenario: str | None
-    observations: PathLike | None
+    observations: PathLike | ArrayLike | None
+    """A data file, a sequence, or a list of sequences."""
     iterations: int | None
     algorithm: str | None
     seed: int | None
     column: str | None
     split: str | None
     encoding: str | None
+    room: int | None
 
 
 def locate(source: PathLike) -> Path:
-    """A file if there is one of that name, else a template."""
-    path, templates = Path(source), template_files()
+    """Find the file of that name, or else the template."""
+    path, templates = as_path(source, "the lesson"), template_files()
     try:
         if path.is_file():
             return path
@@ -55,42 +63,57 @@ def locate(source: PathLike) -> Path:
 
 
 def load_lesson(source: LessonLike = DEFAULT, **options: Unpack[Options]) -> Lesson:
-    """A template, a lesson file or a workbook of ours, with the options applied."""
+    """Read a template, a lesson file, a workbook of ours or a mapping, and apply the options."""
     if strays := options.keys() - Options.__annotations__.keys():
-        raise TypeError(unknown("option", min(strays), Options.__annotations__))
-    if isinstance(source, Lesson):
-        if not any(value is not None for value in options.values()):
-            return source
-        lesson, label = source, source.name
-    else:
-        label = str(source)
-        with reading(label):
-            lesson = _read(locate(source))
-    lesson = _with_settings(lesson, options)
-    if data := options.get("observations"):
-        lesson = _with_data(lesson, Path(data), options)
-        label = f"{data} under {label}"
-    elif stray := next((key for key in ("column", "split", "encoding") if options.get(key)), None):
-        raise InputError(f"--{stray} says how to read --observations, which was not given")
+        raise UnknownOption(unknown("option", min(strays), Options.__annotations__))
+    given: dict[str, Any] = {key: plain(value, key) for key, value in options.items() if value is not None}
+    if isinstance(source, Lesson) and not given:
+        return source
+    lesson, label = _read(source)
+    lesson = _with_settings(lesson, given)
+    if (data := given.get("observations", "")) != "":
+        lesson = _with_data(lesson, data, given)
+        label = f"{data if isinstance(data, str) else 'observations'} under {label}"
+    if not (isinstance(data, str) and data) and (stray := next((k for k in _DATA_OPTIONS if given.get(k)), None)):
+        raise InputError(f"--{stray} says how to read a file of --observations, which was not given")
     with reading(label):
-        if not lesson.sequences:
-            raise InputError('there are no observations; write observations = "…" or give --observations FILE')
-        check_possible(lesson)
-    if (seed := options.get("seed")) is not None:
-        lesson = draw(lesson, seed)
-    if not lesson.viterbi:
+        _check_data(lesson)
+    if "seed" in given:
+        if isinstance(given["seed"], list | dict):
+            raise values.wrong("--seed", given["seed"], "a whole number")
+        lesson = draw(lesson, given["seed"])
+    if lesson.learning and not lesson.viterbi:
         warn_of_twins(lesson)
     warn_of_stray_labels(lesson)
     warn_of_miscased_symbols(lesson)
     return lesson
 
 
-def _read(path: Path) -> Lesson:
-    content = read_bytes(path, limits.LESSON_BYTES if path.suffix == ".toml" else limits.WORKBOOK_BYTES)
-    if is_zip(content) or path.suffix.lower() in (".xlsx", ".xls", ".ods"):
-        return _from_workbook(content, path.stem)
-    limits.at_most(limits.LESSON_BYTES, len(content), "bytes", "use a smaller file")
-    return parse_lesson(read_toml(text_of(content, path)), path.stem, path.parent)
+def _check_data(lesson: Lesson) -> None:
+    if not lesson.sequences:
+        raise InputError('there are no observations; write observations = "…" or give --observations FILE')
+    if lesson.room and lesson.room < len(lesson.observed):
+        steps = len(lesson.observed)
+        raise InputError(f"room is {lesson.room:,}, but there are {steps:,} steps; give --room {steps} or more")
+    check_possible(lesson)
+
+
+def _read(source: object) -> tuple[Lesson, str]:
+    """The lesson, and what messages call it."""
+    if isinstance(source, Lesson):
+        return source, source.name
+    if isinstance(source, Mapping):
+        return parse_lesson(plain(source, "the lesson"), "lesson", Path()), "the lesson"
+    if not isinstance(source, str | os.PathLike):
+        raise values.wrong("the lesson", source, "a template's name, a file's name, a mapping or a Lesson")
+    with reading(source):
+        path = locate(source)
+        is_text = path.suffix.lower() in (".toml", ".json")
+        content = read_bytes(path, limits.LESSON_BYTES if is_text else limits.WORKBOOK_BYTES)
+        if is_zip(content) or path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+            return _from_workbook(content, path.stem), str(source)
+        limits.at_most(limits.LESSON_BYTES, len(content), "bytes", "use a smaller file")
+        return parse_lesson(read_document(text_of(content, path), path.suffix), path.stem, path.parent), str(source)
 
 
 def _from_workbook(content: bytes, name: str) -> Lesson:
@@ -121,14 +144,16 @@ def _normalised(table: Table, lesson: Lesson, place: Callable[[str], str]) -> Ta
     return Table.of(start, rows("transition", table.leaving), rows("emission", table.emission))
 
 
-def _with_settings(lesson: Lesson, options: Options) -> Lesson:
+def _with_settings(lesson: Lesson, options: dict[str, Any]) -> Lesson:
     if (name := options.get("scenario")) is not None:
         values.as_choice(name, "--scenario", "scenario", lesson.scenarios)
         lesson = replace(lesson, scenario=name, table=lesson.scenarios[name].table)
     if (iterations := options.get("iterations")) is not None:
-        lesson = replace(lesson, iterations=values.as_whole(iterations, "--iterations", 0, limits.ITERATIONS))
+        lesson = replace(lesson, iterations=as_iterations(iterations, "--iterations", lesson.learning))
     if (algorithm := options.get("algorithm")) is not None:
         lesson = replace(lesson, algorithm=values.as_choice(algorithm, "--algorithm", "algorithm", ALGORITHMS))
+    if (room := options.get("room")) is not None:
+        lesson = replace(lesson, room=values.as_whole(room, "--room", 0, limits.STEPS) or None)
     return lesson
 
 
@@ -143,12 +168,18 @@ def _observed_in_our_workbook(path: Path, lesson: Lesson) -> tuple[tuple[int, ..
         return inputs.sequences(lesson.symbols) if inputs else ()
 
 
-def _with_data(lesson: Lesson, path: Path, options: Options) -> Lesson:
-    if split := options.get("split"):
+def _in_file(lesson: Lesson, path: Path, options: dict[str, Any]) -> Sequences:
+    column, split, encoding = (as_word(options.get(key)) or None for key in _DATA_OPTIONS)
+    if split:
         values.as_choice(split, "--split", "way", SPLITS)
-    sequences = _observed_in_our_workbook(path, lesson) or read_observations(
-        path, lesson, options.get("column"), split, options.get("encoding")
-    )
+    return _observed_in_our_workbook(path, lesson) or read_observations(path, lesson, column, split, encoding)
+
+
+def _with_data(lesson: Lesson, data: object, options: dict[str, Any]) -> Lesson:
+    if isinstance(data, str):
+        sequences = _in_file(lesson, as_path(data, "--observations"), options)
+    else:
+        sequences = given_sequences(data, Alphabet(lesson.symbols))
     if sequences == lesson.sequences or not lesson.sequences:
         return replace(lesson, sequences=sequences)
     if lesson.known_states or lesson.questions:

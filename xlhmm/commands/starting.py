@@ -1,22 +1,27 @@
 """`xlhmm new`."""
 
+import json
+import os
 from pathlib import Path
 
 import tomli_w
 
 from xlhmm.catalogue import template_files
-from xlhmm.commands.loading import DEFAULT, load_lesson, locate
-from xlhmm.files import PathLike
+from xlhmm.commands.loading import DEFAULT, LessonLike, load_lesson, locate
+from xlhmm.files import PathLike, as_path
 from xlhmm.lesson.document import as_document, as_initial
 from xlhmm.messages import InputError
 
 
-def new(file: PathLike, template: PathLike = DEFAULT) -> Path:
-    """Start a lesson file from a template, another lesson file or a workbook. It never overwrites."""
-    path, source = Path(file), locate(template)
+def new(file: PathLike, template: LessonLike = DEFAULT) -> Path:
+    """Start a lesson file, in TOML or in JSON, from a template or any other lesson. It never overwrites."""
+    path = as_path(file, "the new file")
     if path.suffix.lower() == ".xlsx":
         raise InputError(f"{path}: a lesson file is TOML; name it {path.with_suffix('.toml')}")
-    if source in template_files().values():
+    source = locate(template) if isinstance(template, str | os.PathLike) else None
+    if path.suffix.lower() == ".json":
+        content = json.dumps(as_document(as_initial(load_lesson(template))), indent=1, ensure_ascii=False).encode()
+    elif source and source in template_files().values():
         content = source.read_bytes()
     else:
         content = tomli_w.dumps(as_document(as_initial(load_lesson(template)))).encode()

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from xlhmm import limits
-from xlhmm.files import PathLike, write_atomically
+from xlhmm.files import PathLike, as_path, write_atomically
 from xlhmm.lesson.model import Sentence
 from xlhmm.messages import InputError, Progress, listed, notice, reading, silent
 from xlhmm.reading import values
@@ -90,7 +90,7 @@ def tag(
     ):
         if stray:
             raise InputError(message)
-    training, testing = (read_corpus(Path(path), form, xpos, encoding) for path in (train, test))
+    training, testing = (read_corpus(as_path(path, "a corpus"), form, xpos, encoding) for path in (train, test))
     with reading(train):
         tagger, lexicon = tagging.train(training, order)
     _check_tags(testing, tagger.tags, test)

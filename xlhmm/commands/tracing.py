@@ -13,6 +13,7 @@ from xlhmm.commands.loading import DEFAULT, LessonLike, Options, load_lesson
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.diagnostics import needs_scaling
 from xlhmm.lesson.model import Lesson, Table
+from xlhmm.lesson.notebook import html_heading, html_table
 from xlhmm.reference.fit import objective, perplexity
 from xlhmm.reference.paths import likeliest_states
 from xlhmm.reference.training import iterate, trellis_of
@@ -21,7 +22,7 @@ from xlhmm.reference.trellis import Trellis
 
 @dataclass(frozen=True)
 class Trace:
-    """The reference's numbers: trellises 0 to n, and tables 0 to n + 1."""
+    """The reference's numbers: trellises 0 to n, and tables 0 to n + 1. Without learning, only table 0."""
 
     lesson: Lesson
     trellises: tuple[Trellis[Table], ...]
@@ -58,6 +59,8 @@ class Trace:
             "log_likelihood": [[trellis.log_likelihood] for trellis in self.trellises],
             "perplexity": [[value] for value in self.perplexity],
         }
+        if lesson.table.prior is not None:
+            names["prior"] = lesson.table.prior[:, None].tolist()
         for k, table in enumerate(self.tables):
             names |= {f"{part}_{k}": values.tolist() for part, values in table.as_shown().items()}
         for k, trellis in enumerate(self.trellises):
@@ -78,14 +81,32 @@ class Trace:
             writer.writerows([k, t + 1, words[t], *row] for t, row in enumerate(self._rows(trellis)))
         return stream.getvalue()
 
-    def as_text(self) -> str:
-        lesson, sections = self.lesson, [self.lesson.title + " (α and β scaled)" * self.scaled]
-        letters = "μνp" if lesson.viterbi else "αβp"
-        heads = [
-            lesson.step_name,
+    @property
+    def _title(self) -> str:
+        return self.lesson.title + " (α and β scaled)" * self.scaled
+
+    @property
+    def _heads(self) -> list[str]:
+        lesson = self.lesson
+        return [
             lesson.observation_name,
-            *(f"{x}({s})" for x in letters for s in lesson.states),
+            *(f"{x}({s})" for x in ("μνp" if lesson.viterbi else "αβp") for s in lesson.states),
         ]
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows: the first trellis, the fit at each iteration, and the last table."""
+        lesson, last = self.lesson, len(self.tables) - 1
+        rows = [[word, *row] for word, row in zip(lesson.words, self._rows(self.trellises[0]), strict=True)]
+        fits = [[trellis.log_likelihood, value] for trellis, value in zip(self.trellises, self.perplexity, strict=True)]
+        return (
+            html_heading(self._title)
+            + html_table("trellis 0", [str(t + 1) for t in range(len(rows))], self._heads, rows)
+            + html_table("iterations", list(map(str, range(len(fits)))), ["log-likelihood", "perplexity"], fits)
+            + lesson.table_html(self.tables[last], f" in table {last}")
+        )
+
+    def as_text(self) -> str:
+        lesson, sections, heads = self.lesson, [self._title], [self.lesson.step_name, *self._heads]
         for k, table in enumerate(self.tables):
             sections.append(f"Table {k}\n{self._table_text(table)}")
             if k < len(self.trellises):
@@ -122,4 +143,4 @@ def trace(lesson: LessonLike = DEFAULT, **options: Unpack[Options]) -> Trace:
     """Compute the lesson in numpy, with no workbook."""
     loaded = load_lesson(lesson, **options)
     trellises, tables = zip(*iterate(loaded), strict=True)
-    return Trace(loaded, trellises, (loaded.table, *tables))
+    return Trace(loaded, trellises, (loaded.table, *tables)[: loaded.table_count])

@@ -1,10 +1,10 @@
 """`xlhmm verify`."""
 
 from dataclasses import replace
-from pathlib import Path
+from numbers import Integral
 
 from xlhmm import limits
-from xlhmm.files import PathLike, read_bytes
+from xlhmm.files import PathLike, as_path, read_bytes
 from xlhmm.messages import InputError, Progress, reading, silent, unknown
 from xlhmm.reading.saved_workbook import open_workbook
 from xlhmm.spreadsheet.areas import place_of
@@ -25,16 +25,17 @@ def verify(workbook: PathLike, *, engine: str = "formulas", trials: int = 2, pro
     A formula that is not the one that was built gets up to 64 sets more. The engine `saved` evaluates
     nothing, and compares the values that a spreadsheet program last saved.
     """
-    if trials < 0:
-        raise InputError(f"--trials is {trials}; it must be 0 or more")
+    path = as_path(workbook, "the workbook")
+    if not isinstance(trials, Integral) or trials < 0:
+        raise InputError(f"--trials is {trials!r}; it must be a whole number, 0 or more")
     if engine not in (*ENGINES, _SAVED):
-        raise InputError(unknown("engine", engine, (*ENGINES, _SAVED)))
+        raise InputError(unknown("engine", str(engine), (*ENGINES, _SAVED)))
     with reading(workbook):
-        mapped = MappedWorkbook.of(open_workbook(read_bytes(Path(workbook), limits.WORKBOOK_BYTES)))
-        verdict = Verdict(str(workbook), engine, mapped.size, trials, gone=mapped.map.gone)
+        mapped = MappedWorkbook.of(open_workbook(read_bytes(path, limits.WORKBOOK_BYTES)))
+        verdict = Verdict(str(workbook), engine, mapped.size, int(trials), gone=mapped.map.gone)
         if fault := misplaced_name(mapped):
             return replace(verdict, first=fault, wrong=1)
-        untouched = is_sealed(Path(workbook))
+        untouched = is_sealed(path)
         edits = [] if untouched else rewritten(mapped)
         verdict = replace(
             verdict,

@@ -25,11 +25,13 @@ def check_possible(lesson: Lesson) -> None:
             if not alive.any():
                 raise InputError(
                     f"the data are impossible: the last path dies at step {step}{which}, where no state "
-                    f"that can be reached emits {quoted(lesson.words[t])}"
+                    f"that can be reached emits {quoted(lesson.words[t])}; "
+                    "correct the data, or raise a probability above 0"
                 )
         if not table.ending[alive].any():
             raise InputError(
-                f"the data are impossible: no state that can be reached at step {len(span)}{which} can STOP"
+                f"the data are impossible: no state that can be reached at step {len(span)}{which} can STOP; "
+                "give one of them a probability of STOP"
             )
 
 

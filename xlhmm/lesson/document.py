@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from xlhmm.lesson.arrays import Floats
-from xlhmm.lesson.model import INITIAL, OWN, STOP, Lesson, Scenario, Table
+from xlhmm.lesson.model import INITIAL, OWN, STATIONARY, STOP, Lesson, Scenario, Table
 
 FORMAT = 2
 """The version of lesson files and workbooks that this release writes."""
@@ -42,6 +42,9 @@ def as_document(lesson: Lesson) -> dict[str, Any]:
         "scaling": "auto" if lesson.scaling is None else lesson.scaling,
         "sequences": _by_sequence(lesson.words, lesson),
     }
+    document |= {key: value for key, value in (("as_printed", lesson.as_printed), ("room", lesson.room)) if value}
+    if not lesson.learning:
+        document["learning"] = False
     if lesson.known_states:
         document["known_states"] = _by_sequence(lesson.known_states, lesson)
     base = lesson.scenarios[INITIAL].table
@@ -72,8 +75,12 @@ def _tables(lesson: Lesson, table: Table, base: Table | None) -> dict[str, Any]:
         return {state: dict(zip(outcomes, row, strict=False)) for state, row in pairs}
 
     written: dict[str, Any] = {}
-    if not base or not np.array_equal(table.start, base.start):
-        written["start"] = dict(zip(lesson.states, table.start.tolist(), strict=True))
+    if lesson.start_rule == STATIONARY:
+        written |= {} if base else {"start": STATIONARY}
+    elif not base or not np.array_equal(table.opening, base.opening):
+        written["start" if table.prior is None else "prior"] = dict(
+            zip(lesson.states, table.opening.tolist(), strict=True)
+        )
     if not base or not np.array_equal(table.leaving, base.leaving):
         written["transition"] = rows([*lesson.states, STOP], table.leaving)
     if not base or not np.array_equal(table.emission, base.emission):

@@ -10,6 +10,7 @@ import numpy as np
 from xlhmm.lesson.arrays import MISSING, Floats, Integers
 from xlhmm.lesson.emissions import Family
 from xlhmm.lesson.emissions.categorical import CATEGORICAL
+from xlhmm.lesson.notebook import html_heading, html_table
 
 STOP = "STOP"
 INITIAL = "initial"
@@ -18,6 +19,8 @@ FORWARD_BACKWARD = "forward-backward"
 VITERBI = "viterbi"
 ALGORITHMS = (FORWARD_BACKWARD, VITERBI)
 TABLES = ("start", "transition", "emission")
+GIVEN, PRIOR, STATIONARY = "given", "prior", "stationary"
+"""The rules by which table 0 gets its start."""
 TIE = 1e-9
 """Two paths whose probabilities differ by less than this fraction are equally good."""
 
@@ -47,11 +50,17 @@ class Table(Chain):
 
     emission: Floats  # (N, P): each state's parameters, which for symbols are its V probabilities
     family: Family = CATEGORICAL
+    prior: Floats | None = None  # (N,), in a first table whose start is one transition on from it
 
     @staticmethod
     def of(start: Floats, leaving: Floats, emission: Floats, family: Family = CATEGORICAL) -> "Table":
         n = len(start)
         return Table(start, leaving[:, :n], leaving[:, n] if leaving.shape[1] > n else None, emission, family)
+
+    @property
+    def opening(self) -> Floats:
+        """(N,): the prior if there is one, else the start."""
+        return self.start if self.prior is None else self.prior
 
     def as_shown(self) -> dict[str, Floats]:
         """Each part as the paper prints it: a column for each condition, a row for each outcome."""
@@ -74,7 +83,8 @@ class Table(Chain):
     def same_as(self, other: "Table") -> bool:
         """Equal to the digits that a spreadsheet program saves."""
         pairs = (self.start, other.start), (self.leaving, other.leaving), (self.emission, other.emission)
-        return all(np.allclose(ours, theirs, rtol=1e-12, atol=0) for ours, theirs in pairs)
+        priors = () if self.prior is None or other.prior is None else ((self.prior, other.prior),)
+        return all(np.allclose(ours, theirs, rtol=1e-12, atol=0) for ours, theirs in (*pairs, *priors))
 
 
 @dataclass(frozen=True)
@@ -126,6 +136,13 @@ class Lesson:
     description: str = ""
     step_name: str = "step"
     observation_name: str = "observed"
+    learning: bool = True
+    """False for a lesson in inference alone, which has no counts and no table after the first."""
+    as_printed: bool = False
+    """Whether the rows of its tables are used whatever they sum to."""
+    start_rule: str = GIVEN
+    room: int | None = None
+    """How many steps the workbook has rows for, if the last sequence may end at any of them."""
 
     @cached_property
     def observed(self) -> Integers:
@@ -168,6 +185,10 @@ class Lesson:
         return [t for t in range(len(self.observed)) if t not in self.firsts]
 
     @property
+    def table_count(self) -> int:
+        return self.iterations + 1 + self.learning
+
+    @property
     def family(self) -> Family:
         return self.table.family
 
@@ -186,6 +207,25 @@ class Lesson:
     def is_frozen(self, part: str) -> bool:
         """Whether a part of `Table.as_shown` is carried forward unchanged."""
         return {"start": "start", "transition": "transition", "stop": "transition"}.get(part, "emission") in self.frozen
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        sequences = [[" ".join(self.words[span.start : span.stop])] for span in self.spans]
+        data = html_table(
+            "observations", [str(n + 1) for n in range(len(sequences))], [self.observation_name], sequences
+        )
+        return html_heading(self.title) + self.table_html(self.table, "") + data
+
+    def table_html(self, table: Table, suffix: str) -> str:
+        """A table's parts, each with a row for each state."""
+        columns = [label for labels in self.family.tables(self.symbols).values() for label in labels]
+        return (
+            html_table(f"start{suffix}", ["START"], self.states, [table.start.tolist()])
+            + html_table(
+                f"transition{suffix}", self.states, [*self.states, *[STOP] * self.has_stop], table.leaving.tolist()
+            )
+            + html_table(f"emission{suffix}", self.states, columns, table.emission.tolist())
+        )
 
     def as_cell(self, word: str) -> str | int:
         """An observation as a cell holds it."""

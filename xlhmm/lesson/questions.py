@@ -49,10 +49,10 @@ def mention(text: str, lesson: Lesson, whole: bool = False) -> Mention:
     plain = (BASELINE, *PLACES) if whole else (BASELINE,)
     if quantity in plain and iteration is None and inside is None:
         return Mention(quantity)
-    if quantity not in INDICES or (quantity == "stop" and not lesson.has_stop):
+    if quantity not in INDICES or not {"stop": lesson.has_stop, "visits": lesson.learning}.get(quantity, True):
         names = [name for name in (*INDICES, *plain) if name != quantity]
         raise InputError(unknown("name", quantity, names))
-    last = lesson.iterations + (quantity in PARAMETERS)
+    last = lesson.table_count - 1 if quantity in PARAMETERS else lesson.iterations
     if iteration is None or (iteration != "last" and int(iteration) > last):
         raise InputError(f"{quoted(text)} needs an iteration from {quantity}_0 to {quantity}_{last}")
     kinds = INDICES[quantity]

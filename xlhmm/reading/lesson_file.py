@@ -1,7 +1,5 @@
 """From the text of a lesson file to a `Lesson`."""
 
-import re
-import tomllib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +10,7 @@ from xlhmm.lesson.document import FORMAT
 from xlhmm.lesson.model import (
     ALGORITHMS,
     FORWARD_BACKWARD,
+    GIVEN,
     INITIAL,
     OWN,
     TABLES,
@@ -22,78 +21,125 @@ from xlhmm.lesson.model import (
     Table,
 )
 from xlhmm.lesson.questions import check_question
-from xlhmm.messages import InputError, counted, quoted, reading
+from xlhmm.messages import InputError, notice, reading
 from xlhmm.reading import values
 from xlhmm.reading.corpus import parse_corpus, read_corpus
+from xlhmm.reading.data_file import read_observations
+from xlhmm.reading.entries import Names, TableReader, check_names, declared_names
+from xlhmm.reading.grids import DATA_FILE
+from xlhmm.reading.sequences import Sequences, read_known_states, sequences_in
 from xlhmm.reading.symbols import Alphabet, as_word
-from xlhmm.reading.tables import check_names, names_in, read_table
+from xlhmm.reading.tables import TableBuilder, start_rule
 
 _SETTINGS = (
     *("title", "description", "observations", "sequences", "known_states", "iterations", "algorithm"),
     *("smoothing", "frozen", "scaling", "step_name", "observation_name", "tagged", "tagged_file", "format"),
+    *("states", "symbols", "learning", "as_printed", "room"),
 )
-_KEYS = (*_SETTINGS, *TABLES, "scenarios", "questions")
-_OWN_NOTE = "Your own table, from its grid on the Scenarios sheet. Paste the last table's values there to go on."
-
-
-def read_toml(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        place = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
-        hint = ""
-        if re.search("[“”‘’]", line):
-            hint = '; use straight quotes (")'
-        elif re.search(r"=\s*(\.\d|\d+/\d|\d+,\d)", line):
-            hint = '; write a number as 0.5 or "1/2"'
-        elif "\xa0" in line:
-            hint = "; the line holds a no-break space"
-        raise InputError(f"not valid TOML: {error}: {quoted(line.strip())}{hint}") from None
-    except (RecursionError, ValueError):
-        raise InputError("not valid TOML: a value is nested too deeply or has too many digits") from None
+_TABLES = (*TABLES, "prior")
+_KEYS = (*_SETTINGS, *_TABLES, "scenarios", "questions")
+_OWN_NOTE = "Your own table, from its grid on the Scenarios sheet."
 
 
 def parse_lesson(document: dict[str, Any], name: str, folder: Path | None = None) -> Lesson:
-    """`folder` is where `tagged_file` is looked for. The observations may be left for an option to give."""
+    """Check a lesson's keys and values. The files that it names are in `folder`, and it may lack observations."""
     check_format(document.get("format", FORMAT))
     values.as_mapping(document, "the lesson", _KEYS)
     _refuse_misplaced_settings(document)
-    tagged = _tagged(document, folder)
+    settings, tagged = _settings(document), _tagged(document, folder)
+    reader = TableReader(folder, settings["as_printed"])
     if tagged:
-        states, symbols = _names_of(tagged, document)
-        table = table_from(tagged, states, symbols)
+        builder = TableBuilder(_names_of(tagged, document), GIVEN, settings["as_printed"])
+        table = table_from(tagged, builder.names.states, builder.names.symbols)
     else:
-        states, symbols = names_in(document)
-        table = read_table(document, states, symbols)
-    scaling = document.get("scaling", "auto")
-    if scaling != "auto" and not isinstance(scaling, bool):
-        raise values.wrong("scaling", scaling, '"auto", true or false')
-    frozen = values.as_list(document.get("frozen", []), "frozen")
-    algorithm = document.get("algorithm", FORWARD_BACKWARD)
+        builder, table = _first_table(document, reader)
+        if "emission" not in document:  # the states are observed, and there is nothing to learn about that
+            settings["frozen"] = tuple(dict.fromkeys([*settings["frozen"], "emission"]))
     lesson = Lesson(
         name=name,
         title=values.as_prose(document.get("title", name), "title"),
-        description=values.as_prose(document.get("description", ""), "description"),
-        states=states,
-        symbols=symbols,
-        sequences=_sequences(document, Alphabet(symbols)),
+        states=builder.names.states,
+        symbols=builder.names.symbols,
+        sequences=(),
         table=table,
-        scenarios=_scenarios(document.get("scenarios", {}), states, symbols, table),
-        iterations=values.as_whole(document.get("iterations", 10), "iterations", 0, limits.ITERATIONS),
-        algorithm=values.as_choice(algorithm, "algorithm", "algorithm", ALGORITHMS),
-        smoothing=values.as_smoothing(document.get("smoothing", 0), "smoothing"),
-        frozen=tuple(values.as_choice(item, "frozen", "table", TABLES) for item in frozen),
-        scaling=None if scaling == "auto" else scaling,
+        scenarios=_scenarios(document.get("scenarios", {}), reader, builder, table, settings["learning"]),
         tagged=tagged,
-        step_name=values.as_name(document.get("step_name", "step"), "step_name"),
-        observation_name=values.as_name(document.get("observation_name", "observed"), "observation_name"),
+        start_rule=builder.rule,
+        **settings,
     )
+    lesson = replace(lesson, sequences=_sequences(document, lesson, folder))
     return replace(
         lesson,
-        known_states=_known_states(document["known_states"], lesson) if "known_states" in document else (),
+        known_states=read_known_states(document["known_states"], lesson) if "known_states" in document else (),
         questions=_questions(document.get("questions", []), lesson),
     )
+
+
+def _settings(document: dict[str, Any]) -> dict[str, Any]:
+    scaling = document.get("scaling", "auto")
+    if scaling != "auto" and not isinstance(scaling, bool):
+        raise values.wrong("scaling", scaling, '"auto", true or false')
+    as_printed = values.as_flag(document.get("as_printed", False), "as_printed")
+    learning = values.as_flag(document.get("learning", not as_printed), "learning")
+    if learning and as_printed:
+        raise InputError("as_printed = true implies learning = false; leave one of the two out")
+    frozen, algorithm = (
+        values.as_list(document.get("frozen", []), "frozen"),
+        document.get("algorithm", FORWARD_BACKWARD),
+    )
+    return {
+        "description": values.as_prose(document.get("description", ""), "description"),
+        "iterations": as_iterations(document.get("iterations", 10 * learning), "iterations", learning),
+        "algorithm": values.as_choice(algorithm, "algorithm", "algorithm", ALGORITHMS),
+        "smoothing": values.as_smoothing(document.get("smoothing", 0), "smoothing"),
+        "frozen": tuple(values.as_choice(item, "frozen", "table", TABLES) for item in frozen),
+        "scaling": None if scaling == "auto" else scaling,
+        "step_name": values.as_name(document.get("step_name", "step"), "step_name"),
+        "observation_name": values.as_name(document.get("observation_name", "observed"), "observation_name"),
+        "learning": learning,
+        "as_printed": as_printed,
+        "room": values.as_whole(document["room"], "room", 1, limits.STEPS) if "room" in document else None,
+    }
+
+
+def as_iterations(value: object, place: str, learning: bool) -> int:
+    iterations = values.as_whole(value, place, 0, limits.ITERATIONS)
+    if iterations and not learning:
+        raise InputError(
+            f"{place} is {iterations}, but a lesson with learning = false or as_printed = true is never reestimated; "
+            "leave one of the two out"
+        )
+    return iterations
+
+
+def _first_table(document: dict[str, Any], reader: TableReader) -> tuple[TableBuilder, Table]:
+    if "transition" not in document:
+        raise InputError("[transition] is missing; give it a row for each state, or start from `xlhmm new FILE`")
+    entries, names = reader.entries(document, declared_names(document))
+    if "emission" not in entries:
+        if names.symbols and set(names.symbols) != set(names.states):
+            raise InputError("[emission] is missing; give it, or leave `symbols` out for a chain whose states are seen")
+        names = replace(names, symbols=names.symbols or names.states)
+    builder = TableBuilder(names, start_rule(entries) or GIVEN, reader.as_printed)
+    table = builder.table(entries)
+    if not start_rule(entries):
+        notice("the lesson gives no start, so every state is equally likely at first.")
+    return builder, table
+
+
+def _sequences(document: dict[str, Any], lesson: Lesson, folder: Path | None) -> Sequences:
+    written = document.get("observations")
+    is_name = isinstance(written, str) and written not in lesson.symbols and DATA_FILE.fullmatch(written)
+    if folder and is_name and "sequences" not in document:
+        return read_observations(folder / str(written), lesson)
+    try:
+        return sequences_in(document, Alphabet(lesson.symbols))
+    except InputError as error:
+        if "unknown symbol" not in str(error):
+            raise
+        if "emission" not in document:
+            raise InputError(f"{error}. With no [emission], the observations are the states themselves") from None
+        raise InputError(f"{error}. Correct it, or give that symbol its emissions and name it in `symbols`") from None
 
 
 def check_format(version: object) -> None:
@@ -104,8 +150,9 @@ def check_format(version: object) -> None:
 def _refuse_misplaced_settings(document: dict[str, Any]) -> None:
     """TOML files a setting written at the end of the file under the last [table]."""
     for table in ("transition", "emission"):
-        for key, value in values.as_mapping(document.get(table, {}), table).items():
-            if key in _SETTINGS and not isinstance(value, dict):
+        written = document[table] if isinstance(document.get(table), dict) else {}
+        for key, value in written.items():
+            if key in (*_SETTINGS, *_TABLES) and not isinstance(value, dict):
                 raise InputError(f"{key} stands under [{table}]; move it above the first [table]")
 
 
@@ -130,8 +177,8 @@ def _sentence(item: object, place: str) -> Sentence:
     return tuple((as_word(word), as_word(tag)) for word, tag in pairs)
 
 
-def _names_of(tagged: tuple[Sentence, ...], document: dict[str, Any]) -> tuple[tuple[str, ...], ...]:
-    for key in TABLES:
+def _names_of(tagged: tuple[Sentence, ...], document: dict[str, Any]) -> Names:
+    for key in (*_TABLES, "states", "symbols"):
         if key in document:
             raise InputError(f"[{key}] is counted from the tagged corpus, so leave one of the two out")
     pairs = [pair for sentence in tagged for pair in sentence]
@@ -140,70 +187,24 @@ def _names_of(tagged: tuple[Sentence, ...], document: dict[str, Any]) -> tuple[t
     states = tuple(sorted({values.as_name(tag, "a tag") for _, tag in pairs}))
     symbols = tuple(sorted({values.as_name(word, "a tagged word") for word, _ in pairs}))
     check_names(states, symbols)
-    return states, symbols
+    return Names(states, symbols)
 
 
-def _words(value: object, place: str, alphabet: Alphabet) -> list[str]:
-    if isinstance(value, str):
-        words = []
-        for word in value.split():
-            parts = alphabet.split(word)
-            # Among spaced symbols, `33` is a slip or an unknown symbol, not two threes.
-            run = len(value.split()) == 1 if word.isdigit() and len(word) < 4 else True
-            words += parts if run and any(alphabet.find(part) is not None for part in parts) else [word]
-    else:
-        items = values.as_list(value, place)
-        if any(isinstance(item, list | dict) for item in items):
-            raise InputError(f"{place} holds a list within a list; for several sequences use `sequences`")
-        words = [as_word(item) for item in items]
-    if not words:
-        raise InputError(f"{place} is empty")
-    return words
-
-
-def _sequences(document: dict[str, Any], alphabet: Alphabet) -> tuple[tuple[int, ...], ...]:
-    if "observations" in document and "sequences" in document:
-        raise InputError("give observations or sequences, not both")
-    if "observations" in document:
-        key, written = "observations", [_words(document["observations"], "observations", alphabet)]
-    else:
-        key, items = "sequences", values.as_list(document.get("sequences", []), "sequences")
-        written = [_words(item, f"sequence {number}", alphabet) for number, item in enumerate(items, 1)]
-    limits.at_most(limits.STEPS, sum(map(len, written)), "steps", "use fewer observations")
-    return alphabet.encode([(key, word) for word in words] for words in written)
-
-
-def _known_states(value: object, lesson: Lesson) -> tuple[str, ...]:
-    lengths = [len(sequence) for sequence in lesson.sequences]
-    # One sequence's labels may come bare, or wrapped in a list as those of several are.
-    wrapped = isinstance(value, list) and len(value) == len(lengths) != sum(lengths)
-    wrapped |= isinstance(value, list) and bool(value) and isinstance(value[0], list)
-    parts = values.as_list(value, "known_states") if wrapped else [value]
-    written = []
-    for part, length in zip(parts, lengths if wrapped else [sum(lengths)], strict=False):
-        spaced = part.split() if isinstance(part, str) else []
-        words = spaced if len(spaced) == length else _words(part, "known_states", Alphabet(lesson.states))
-        if len(words) != length:
-            raise InputError(f"known_states has {counted(len(words), 'label')} for {counted(length, 'step')}")
-        written += words
-    if len(written) != sum(lengths) or (wrapped and len(parts) != len(lengths)):
-        raise InputError(f"known_states has {counted(len(parts), 'sequence')}; it needs {len(lengths)}")
-    limits.at_most(limits.STATES, len(set(written) - {"?"}), "labels in known_states", "use fewer")
-    return tuple(values.as_name(word, "a label in known_states") for word in written)
-
-
-def _scenarios(value: object, states: tuple[str, ...], symbols: tuple[str, ...], base: Table) -> dict[str, Scenario]:
+def _scenarios(
+    value: object, reader: TableReader, builder: TableBuilder, base: Table, learning: bool
+) -> dict[str, Scenario]:
     written = values.as_mapping(value, "scenarios")
     limits.at_most(limits.SCENARIOS, len(written.keys() - {INITIAL, OWN}), "scenarios", "use fewer")
     found = {INITIAL: Scenario(base, "The lesson's own tables.")}
     for name, body in written.items():
         place = f"scenarios.{values.as_name(name, 'the name of a scenario')}"
-        values.as_mapping(body, place, ("note",) if name == INITIAL else ("note", *TABLES))
+        values.as_mapping(body, place, ("note",) if name == INITIAL else ("note", *_TABLES))
         if twin := next((other for other in (*found, OWN) if other != name and other.lower() == name.lower()), None):
             raise InputError(f"{place} differs from {twin!r} only in case, which the drop-down ignores")
-        table = read_table(body, states, symbols, base, f"{place}.")
+        entries, _ = replace(reader, prefix=f"{place}.").entries(body, builder.names)
+        table = replace(builder, prefix=f"{place}.").table(entries, base)
         found[name] = Scenario(table, values.as_prose(body.get("note", ""), f"{place}.note"))
-    found[OWN] = found.pop(OWN, Scenario(base, _OWN_NOTE))
+    found[OWN] = found.pop(OWN, Scenario(base, _OWN_NOTE + " Paste the last table's values there to go on." * learning))
     return found
 
 
@@ -224,6 +225,6 @@ def _questions(value: object, lesson: Lesson) -> tuple[Question, ...]:
             values.as_choice(question.algorithm, place, "algorithm", ALGORITHMS)
         if lesson.sequences:
             with reading(place):  # --iterations may yet raise the number of iterations
-                check_question(question, replace(lesson, iterations=limits.ITERATIONS))
+                check_question(question, replace(lesson, iterations=limits.ITERATIONS * lesson.learning))
         questions.append(question)
     return tuple(questions)

@@ -1,101 +1,97 @@
-"""The probability tables of a lesson file."""
+"""From entries by name to a table of probabilities, with a message for each way in which they can be wrong."""
 
-import math
 from collections.abc import Sequence
-from decimal import Decimal
+from contextlib import nullcontext
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from xlhmm import limits
 from xlhmm.lesson.arrays import Floats
-from xlhmm.lesson.model import STOP, TABLES, Table
-from xlhmm.messages import InputError, notice, unknown
-from xlhmm.reading.values import as_mapping, as_name, as_probability
+from xlhmm.lesson.model import GIVEN, PRIOR, STATIONARY, STOP, Table
+from xlhmm.lesson.starting import started
+from xlhmm.messages import InputError, reading, unknown
+from xlhmm.reading.entries import Names
+from xlhmm.reading.rounding import summing_to_one
+from xlhmm.reading.values import as_mapping, as_probability
+
+_ENDING = f". If it is where a sequence ends, write {STOP} for it in the transitions, and give it no row"
+_EXCERPT = ". If the rows are an excerpt, or the book's are not probabilities, write as_printed = true"
 
 
-def names_in(document: dict[str, Any]) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The states and the symbols, in the order of the file."""
-    for key in TABLES:
-        if not as_mapping(document.get(key, {}), key):
-            raise InputError(f"[{key}] is missing or empty")
-    states = tuple(as_name(state, "a state in transition") for state in document["transition"])
-    rows = (as_mapping(row, f"emission.{state}") for state, row in document["emission"].items())
-    mentioned = dict.fromkeys(symbol for row in rows for symbol in row)
-    symbols = tuple(as_name(symbol, "a symbol in emission") for symbol in mentioned)
-    check_names(states, symbols)
-    return states, symbols
+def start_rule(entries: dict[str, Any], prefix: str = "") -> str | None:
+    """How the entries give the start, if they do."""
+    if "start" in entries and "prior" in entries:
+        raise InputError(f"{prefix}prior takes the place of {prefix}start, so leave one of the two out")
+    if "start" in entries:
+        return STATIONARY if entries["start"] == STATIONARY else GIVEN
+    return PRIOR if "prior" in entries else None
 
 
-def check_names(states: Sequence[str], symbols: Sequence[str]) -> None:
-    limits.at_most(limits.STATES, len(states), "states", "use fewer states")
-    limits.at_most(limits.SYMBOLS, len(symbols), "symbols", "merge the rare symbols into one")
-    if STOP in states:
-        raise InputError("STOP is the stopping event and cannot be a state; give it no row of its own")
+@dataclass(frozen=True)
+class TableBuilder:
+    names: Names
+    rule: str
+    as_printed: bool
+    prefix: str = ""
 
+    def table(self, entries: dict[str, Any], base: Table | None = None) -> Table:
+        """The tables that `entries` gives, and those of `base` for the rest."""
+        states = self.names.states
+        leaving = base.leaving if base and "transition" not in entries else self._leaving(entries["transition"], base)
+        if "emission" in entries:
+            emission = self._rows(entries["emission"], "emission", "symbol", self.names.symbols)
+        else:
+            emission = base.emission if base else np.eye(len(states))[:, [states.index(s) for s in self.names.symbols]]
+        if start_rule(entries, self.prefix) not in (None, self.rule):
+            how = {GIVEN: "start", PRIOR: "prior", STATIONARY: 'start = "stationary"'}[self.rule]
+            raise InputError(
+                f"{self.prefix[:-1]} must begin as the lesson does, with {how}; or make it a lesson of its own"
+            )
+        with reading(self.prefix + "start") if self.rule == STATIONARY else nullcontext():
+            return started(Table.of(self._opening(entries, base), leaving, emission), self.rule)
 
-def read_table(
-    document: dict[str, Any],
-    states: Sequence[str],
-    symbols: Sequence[str],
-    base: Table | None = None,
-    prefix: str = "",
-) -> Table:
-    """The tables that `document` gives, and those of `base` for the rest."""
+    def _opening(self, entries: dict[str, Any], base: Table | None) -> Floats:
+        """The start or the prior."""
+        states, key = self.names.states, "prior" if self.rule == PRIOR else "start"
+        if key in entries and not isinstance(entries[key], str):
+            return self._distribution(entries[key], self.prefix + key, "state", states)
+        if base and key not in entries:
+            return base.opening
+        return np.full(len(states), 1 / len(states))
 
-    def rows(key: str, kind: str, outcomes: Sequence[str]) -> Floats:
-        place = prefix + key
-        given = as_mapping(document[key], place)
-        for state in given:
+    def _leaving(self, written: dict[str, Any], base: Table | None) -> Floats:
+        place = self.prefix + "transition"
+        stops = any(STOP in as_mapping(row, f"{place}.{state}") for state, row in written.items())
+        if base and stops != (base.stop is not None):
+            raise InputError(f"{place}: STOP must be in both the scenario and the lesson, or in neither")
+        return self._rows(written, "transition", "state", [*self.names.states, *[STOP] * stops])
+
+    def _rows(self, written: dict[str, Any], key: str, kind: str, outcomes: Sequence[str]) -> Floats:
+        place, states = self.prefix + key, self.names.states
+        for state in written:
             if state not in states:
                 raise InputError(f"{place}: {_no_such('state', state, states)}")
         for state in states:
-            if state not in given:
-                raise InputError(f"{place}: the state {state!r} has no row")
-        return np.array([_distribution(given[s], f"{place}.{s}", kind, outcomes) for s in states])
+            if state not in written:
+                raise InputError(f"{place}: the state {state!r} has no row; give it one{_ENDING}")
+        return np.array([self._distribution(written[s], f"{place}.{s}", kind, outcomes) for s in states])
 
-    given = as_mapping(document.get("transition", {}), prefix + "transition")
-    stops = any(STOP in as_mapping(row, f"{prefix}transition.{state}") for state, row in given.items())
-    if base and given and stops != (base.stop is not None):
-        raise InputError(f"{prefix}transition: STOP must be in both the scenario and the lesson, or in neither")
-    targets = [*states, STOP] if stops else states
-    return Table.of(
-        base.start
-        if base and "start" not in document
-        else _distribution(document["start"], prefix + "start", "state", states),
-        base.leaving if base and "transition" not in document else rows("transition", "state", targets),
-        base.emission if base and "emission" not in document else rows("emission", "symbol", symbols),
-    )
+    def _distribution(self, row: object, place: str, kind: str, outcomes: Sequence[str]) -> Floats:
+        written = as_mapping(row, place)
+        position = {outcome: index for index, outcome in enumerate(outcomes)}
+        values = np.zeros(len(outcomes))
+        for outcome, value in written.items():
+            if isinstance(value, dict):
+                raise InputError(
+                    f"{place}.{outcome} is a table, not a probability; a name that holds a dot needs quotes"
+                )
+            if outcome not in position:
+                raise InputError(f"{place}: {_no_such(kind, outcome, outcomes)}{_ENDING * ('transition' in place)}")
+            values[position[outcome]] = as_probability(value, f"{place}.{outcome}")
+        return values if self.as_printed else summing_to_one(values, place, _EXCERPT if values.any() else _ENDING)
 
 
 def _no_such(kind: str, name: str, names: Sequence[str]) -> str:
-    why = ". A state needs a row of its own in [transition]" if kind == "state" else ""
-    return unknown(kind, name, names) + why
-
-
-def _distribution(row: object, place: str, kind: str, outcomes: Sequence[str]) -> Floats:
-    written = as_mapping(row, place)
-    position = {outcome: index for index, outcome in enumerate(outcomes)}
-    values = np.zeros(len(outcomes))
-    for outcome, value in written.items():
-        if isinstance(value, dict):
-            raise InputError(f"{place}.{outcome} is a table, not a probability; a name that holds a dot needs quotes")
-        if outcome not in position:
-            raise InputError(f"{place}: {_no_such(kind, outcome, outcomes)}")
-        values[position[outcome]] = as_probability(value, f"{place}.{outcome}")
-    return summing_to_one(values, place)
-
-
-def summing_to_one(values: Floats, place: str) -> Floats:
-    """The distribution, normalised if rounding its entries explains why it misses 1."""
-    total = math.fsum(values)
-    if abs(total - 1) <= 1e-9:
-        return values
-    decimals = [-int(Decimal(repr(value)).as_tuple().exponent) for value in values.tolist() if value]
-    # 0.2 is taken as 0.20, or as 0.200 beside 0.125: else 0.2 and 0.7 would count as rounded.
-    fewest = min(3, max([2, *decimals]))
-    slack = min(0.05, sum(0.5 * 10.0 ** -max(fewest, places) for places in decimals))
-    if abs(total - 1) >= max(slack - 1e-12, 1e-6):
-        raise InputError(f"{place} sums to {total:.10g}; it must sum to 1")
-    notice(f"{place} sums to {total:.10g}, which looks like rounding; it was scaled to sum to 1.")
-    return values / total
+    why = "A state needs a row of its own in [transition]" if kind == "state" else "Add it to `symbols`"
+    return f"{unknown(kind, name, names)}. {why}"

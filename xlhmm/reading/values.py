@@ -2,7 +2,9 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any
 
 from xlhmm import limits
@@ -60,29 +62,38 @@ def as_choice(value: object, place: str, kind: str, choices: Iterable[str]) -> s
 
 
 def as_whole(value: object, place: str, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high or value % 1:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not (low <= value <= high and value % 1 == 0):
         raise wrong(place, value, f"a whole number from {low:,} to {high:,}")
     return int(value)
 
 
-def as_number(value: object, place: str, high: float, expected: str) -> float:
-    """A number from 0 to `high`, which may be a fraction in a string."""
-    number = math.nan
+def number_in(text: str) -> float | None:
+    """The number that a text spells: `0.25`, `.25`, `0,25`, `1/4`, `25%` or `2.5e-1`."""
+    plain = unicodedata.normalize("NFKC", text[:100]).replace("⁄", "/").replace("−", "-").replace(",", ".").strip()
+    above, slash, below = plain.removesuffix("%").partition("/")
     try:
-        if isinstance(value, str):
-            above, slash, below = value.partition("/")
-            number = float(above) / float(below if slash else 1)
-        elif isinstance(value, int | float) and not isinstance(value, bool):
-            number = float(value)
+        number = float(Decimal(above.strip()) / (100 if plain.endswith("%") else 1)) / float(below if slash else 1)
     except (ValueError, ArithmeticError):
-        pass
-    if not 0 <= number <= high:
+        return None
+    return number if math.isfinite(number) and len(text) <= 100 else None
+
+
+def as_number(value: object, place: str, high: float, expected: str) -> float:
+    """A number from 0 to `high`, which may be spelt in a string."""
+    number = number_in(value) if isinstance(value, str) else value
+    if isinstance(number, bool) or not isinstance(number, int | float) or not 0 <= number <= high:
         raise wrong(place, value, expected)
-    return abs(number)
+    return abs(float(number))
+
+
+def as_flag(value: object, place: str) -> bool:
+    if not isinstance(value, bool):
+        raise wrong(place, value, "true or false, without quotes")
+    return value
 
 
 def as_probability(value: object, place: str) -> float:
-    return as_number(value, place, 1 + 1e-12, 'a probability from 0 to 1, such as 0.25 or "1/4"')
+    return as_number(value, place, 1 + 1e-12, 'a probability from 0 to 1, such as 0.25, "1/4" or "25%"')
 
 
 def as_smoothing(value: object, place: str) -> float:

@@ -1,0 +1,174 @@
+"""Bringing every way of writing a table to one: entries by name, `{state: {outcome: probability}}`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from xlhmm import limits
+from xlhmm.lesson.model import STATIONARY, STOP
+from xlhmm.messages import InputError, counted, listed, notice, quoted
+from xlhmm.reading import values
+from xlhmm.reading.grids import ZEROS, Grid, read_grid
+from xlhmm.reading.orientation import START, upright
+from xlhmm.reading.symbols import as_word
+
+
+@dataclass(frozen=True)
+class Names:
+    """The states and the symbols. Each is empty until it is known."""
+
+    states: tuple[str, ...] = ()
+    symbols: tuple[str, ...] = ()
+
+
+def declared_names(document: dict[str, Any]) -> Names:
+    return Names(_declared(document, "states", limits.STATES), _declared(document, "symbols", limits.SYMBOLS))
+
+
+def _declared(document: dict[str, Any], key: str, most: int) -> tuple[str, ...]:
+    value = document.get(key, [])
+    if isinstance(value, int | float):
+        return _numbered(values.as_whole(value, key, 1, most))
+    if isinstance(value, str):
+        words = re.split(r"\s*,\s+|\s+", value.strip()) if len(value.split()) > 1 else value.split(",")
+        value = list(value) if len(words) == 1 or not all(words) else words
+    limits.at_most(most, len(values.as_list(value, key)), key, f"use fewer {key}")
+    names = tuple(
+        values.as_name(item if isinstance(item, list | dict) else as_word(item), f"a name in {key}") for item in value
+    )
+    if twice := next((name for number, name in enumerate(names) if name in names[:number]), None):
+        raise InputError(f'{key} has {quoted(twice)} twice; list each once, as in ["A", "B"]')
+    return names
+
+
+def _numbered(count: int) -> tuple[str, ...]:
+    return tuple(map(str, range(count)))
+
+
+def check_names(states: Sequence[str], symbols: Sequence[str]) -> None:
+    limits.at_most(limits.STATES, len(states), "states", "use fewer states")
+    limits.at_most(limits.SYMBOLS, len(symbols), "symbols", "merge the rare symbols into one")
+    if STOP in states:
+        raise InputError("STOP is the stopping event and cannot be a state; give it no row of its own")
+
+
+@dataclass(frozen=True)
+class TableReader:
+    folder: Path | None
+    """Where the files that tables name are looked for."""
+    as_printed: bool
+    prefix: str = ""
+    """What stands before a table's key in messages."""
+
+    def entries(self, document: dict[str, Any], names: Names) -> tuple[dict[str, Any], Names]:
+        """The tables that the document gives, as entries by name; and the names, with those that they add."""
+        tables = {key: self._read(document[key], key, names) for key in ("transition",) if key in document}
+        if isinstance(tables.get("transition"), Grid):
+            tables["transition"] = upright(tables["transition"], "transition", names.states, (), not self.as_printed)
+        names = replace(names, states=names.states or _states_in(tables.get("transition")))
+        tables |= {
+            key: self._read(document[key], key, names) for key in ("start", "prior", "emission") if key in document
+        }
+        names = replace(names, states=names.states or _states_elsewhere(tables))
+        check_names(names.states, ())
+        if isinstance(tables.get("transition"), Grid):
+            tables = self._transitions(tables["transition"], names.states, tables)
+        if isinstance(tables.get("emission"), Grid):
+            tables["emission"] = self._emissions(tables["emission"], names)
+        for key in ("start", "prior"):
+            if isinstance(tables.get(key), Grid):
+                tables[key] = _distribution(tables[key], names.states)
+        names = replace(names, symbols=names.symbols or _symbols_in(tables.get("emission", {}), self.prefix))
+        check_names(names.states, names.symbols)
+        return tables, names
+
+    def _read(self, value: object, key: str, names: Names) -> Any:
+        place = self.prefix + key
+        if key == "start" and isinstance(value, str) and value.strip().casefold() in (STATIONARY, "uniform"):
+            return value.strip().casefold()
+        if not isinstance(value, dict):
+            return read_grid(value, "start" if key == "prior" else key, place, self.folder, names.states)
+        if not value:
+            raise InputError(f"[{place}] is missing or empty")
+        if key in ("transition", "emission") and all(isinstance(row, list) for row in value.values()):
+            return read_grid(Grid(place, list(value.values()), tuple(value)), key, place, None, names.states)
+        return value
+
+    def _transitions(self, grid: Grid, states: tuple[str, ...], tables: dict[str, Any]) -> dict[str, Any]:
+        """A row for START gives the start too."""
+        rows, columns = grid.shape
+        given = grid.rows or _in_order(grid, rows, states, "row", "state")
+        extra = (STOP,) if columns == len(states) + 1 else ()
+        entries = _by_name(grid, given, grid.columns or _in_order(grid, columns, states + extra, "column", "state"))
+        if START not in entries or START in states:
+            return tables | {"transition": entries}
+        start = {
+            state: chance
+            for state, chance in entries.pop(START).items()
+            if state != STOP or values.number_in(str(chance))
+        }
+        if "start" in tables or "prior" in tables:
+            notice(f"{grid.place} has a row for START, which was passed over since the lesson gives the start too.")
+            return tables | {"transition": entries}
+        return tables | {"transition": entries, "start": start}
+
+    def _emissions(self, grid: Grid, names: Names) -> dict[str, Any]:
+        grid = upright(grid, "emission", names.states, names.symbols, not self.as_printed)
+        if grid.rows and START in grid.rows and START not in names.states:  # pasted from one of our sheets
+            grid = grid.without(row=grid.rows.index(START))
+        rows, columns = grid.shape
+        symbols = grid.columns or _in_order(grid, columns, names.symbols or _numbered(columns), "column", "symbol")
+        return _by_name(grid, grid.rows or _in_order(grid, rows, names.states, "row", "state"), symbols)
+
+
+def _states_in(transition: Any) -> tuple[str, ...]:
+    heads = transition.rows or transition.columns if isinstance(transition, Grid) else transition
+    limits.at_most(limits.STATES + 1, len(heads or ()), "states", "use fewer states")
+    boundaries = (START, STOP) if isinstance(transition, Grid) and transition.rows != transition.columns else ()
+    return tuple(values.as_name(name, "a state in transition") for name in heads or () if name not in boundaries)
+
+
+def _states_elsewhere(tables: dict[str, Any]) -> tuple[str, ...]:
+    """The states of a bare matrix of transitions: those of another table that names them all, or else numbers."""
+    n = tables["transition"].shape[0]
+    for key in ("emission", "start", "prior"):
+        table = tables.get(key)
+        heads = (table.rows or (table.columns if key != "emission" else None)) if isinstance(table, Grid) else table
+        if isinstance(heads, dict | tuple) and len(heads) == n:
+            return tuple(values.as_name(name, f"a state in {key}") for name in heads)
+    return _numbered(n)
+
+
+def _symbols_in(emission: dict[str, Any], prefix: str) -> tuple[str, ...]:
+    rows = (values.as_mapping(row, f"{prefix}emission.{state}") for state, row in emission.items())
+    mentioned = dict.fromkeys(symbol for row in rows for symbol in row)
+    check_names((), tuple(mentioned))
+    return tuple(values.as_name(symbol, "a symbol in emission") for symbol in mentioned)
+
+
+def _in_order(grid: Grid, count: int, names: tuple[str, ...], line: str, kind: str) -> tuple[str, ...]:
+    """The names of rows or columns that have no heads."""
+    if count != len(names):
+        raise InputError(
+            f"{grid.place} has {counted(count, line)} for the {counted(len(names), kind)} {listed(names)}; "
+            f"give it one {line} for each {kind}, in that order"
+        )
+    return names
+
+
+def _by_name(grid: Grid, rows: Sequence[str], columns: Sequence[str]) -> dict[str, dict[str, object]]:
+    return {
+        row: {column: 0 if cell in ZEROS else cell for column, cell in zip(columns, line, strict=True)}
+        for row, line in zip(rows, grid.cells, strict=True)
+    }
+
+
+def _distribution(grid: Grid, states: tuple[str, ...]) -> dict[str, object]:
+    """A row or a column of probabilities."""
+    if grid.shape[0] > 1 or (grid.rows and grid.rows[0] in states and grid.shape[1] == 1):
+        grid = grid.turned()
+    if grid.shape[0] > 1:
+        raise InputError(f"{grid.place} has several rows and columns; give one probability for each state")
+    return _by_name(grid, [""], grid.columns or _in_order(grid, grid.shape[1], states, "number", "state"))[""]

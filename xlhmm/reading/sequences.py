@@ -1,0 +1,101 @@
+"""The observations and the known states, as a lesson or a program writes them."""
+
+import re
+from typing import Any
+
+from xlhmm import limits
+from xlhmm.lesson.model import Lesson
+from xlhmm.messages import InputError, counted
+from xlhmm.reading import values
+from xlhmm.reading.symbols import Alphabet, as_word
+
+Sequences = tuple[tuple[int, ...], ...]
+_FEWER = "use fewer observations"
+
+
+def sequences_in(document: dict[str, Any], alphabet: Alphabet) -> Sequences:
+    if "observations" in document and "sequences" in document:
+        raise InputError("give observations or sequences, not both")
+    if "observations" in document:
+        return _encoded("observations", {"observations": document["observations"]}, alphabet)
+    items = values.as_list(document.get("sequences", []), "sequences")
+    limits.at_most(limits.STEPS, len(items), "sequences", _FEWER)
+    return _encoded("sequences", {f"sequence {number}": item for number, item in enumerate(items, 1)}, alphabet)
+
+
+def given_sequences(value: object, alphabet: Alphabet) -> Sequences:
+    """What a program passes as `observations=`: one sequence, or a list of them."""
+    several = isinstance(value, list) and bool(value) and all(isinstance(item, list) for item in value)
+    return sequences_in({"sequences" if several and not _is_column(value) else "observations": value}, alphabet)
+
+
+def _is_column(value: object) -> bool:
+    """Whether it is a list of lists of one item each, which is how hmmlearn holds a sequence."""
+    return isinstance(value, list) and bool(value) and all(isinstance(row, list) and len(row) == 1 for row in value)
+
+
+def _encoded(key: str, written: dict[str, object], alphabet: Alphabet) -> Sequences:
+    sequences, steps = [], 0
+    for place, value in written.items():
+        sequences.append(_words(value, place, alphabet))
+        steps += len(sequences[-1])
+        limits.at_most(limits.STEPS, steps, "steps", _FEWER)
+    return alphabet.encode([(key, word) for word in words] for words in sequences)
+
+
+def _words(value: object, place: str, alphabet: Alphabet) -> list[str]:
+    if isinstance(value, str | int) and not isinstance(value, bool):
+        words = _split(str(value), alphabet)
+    else:
+        items = values.as_list(value, place)
+        limits.at_most(limits.STEPS, len(items), "steps", _FEWER)
+        items = [row[0] for row in items] if _is_column(items) else items
+        if any(isinstance(item, list | dict) for item in items):
+            raise InputError(f"{place} holds a list within a list; for several sequences use `sequences`")
+        words = ["?" if item is None or item != item else as_word(item) for item in items]  # NaN is a gap
+    if not words:
+        raise InputError(f"{place} is empty; give it at least one observation")
+    return words
+
+
+def _split(text: str, alphabet: Alphabet) -> list[str]:
+    """Split at white space; at commas, brackets and quotes that belong to no symbol; and within runs of letters."""
+    marks = "".join(mark for mark in ",;[]()'\"" if not any(mark in symbol for symbol in alphabet.symbols))
+    blanks, spaced = str.maketrans(marks, " " * len(marks)), text.split()
+    limits.at_most(limits.STEPS, len(spaced), "steps", _FEWER)
+    words = [
+        part for word in spaced for part in (word.translate(blanks).split() if alphabet.find(word) is None else [word])
+    ]
+    limits.at_most(limits.STEPS, len(words), "steps", _FEWER)
+    # Among spaced digits, `33` is a slip or an unknown symbol, not two threes. Among blocks of digits, it is two.
+    in_blocks = 2 * sum(len(word) > 1 for word in words) > len(words)
+    found: list[str] = []
+    for word in words:
+        parts = alphabet.split(word)
+        limits.at_most(limits.STEPS, len(found) + len(parts), "steps", _FEWER)
+        is_run = in_blocks or not re.fullmatch("[0-9]{1,3}", word)
+        found += parts if is_run and any(alphabet.find(part) is not None for part in parts) else [word]
+    return found
+
+
+def read_known_states(value: object, lesson: Lesson) -> tuple[str, ...]:
+    lengths = [len(sequence) for sequence in lesson.sequences]
+    # One sequence's labels may come bare, or wrapped in a list as those of several are.
+    wrapped = isinstance(value, list) and len(value) == len(lengths) != sum(lengths)
+    wrapped |= isinstance(value, list) and bool(value) and isinstance(value[0], list)
+    parts = values.as_list(value, "known_states") if wrapped else [value]
+    written = []
+    for part, length in zip(parts, lengths if wrapped else [sum(lengths)], strict=False):
+        spaced = part.split() if isinstance(part, str) else []
+        words = spaced if len(spaced) == length else _words(part, "known_states", Alphabet(lesson.states))
+        if len(words) != length:
+            raise InputError(
+                f"known_states has {counted(len(words), 'label')} for {counted(length, 'step')}; write ? for a gap"
+            )
+        written += words
+    if len(written) != sum(lengths) or (wrapped and len(parts) != len(lengths)):
+        raise InputError(
+            f"known_states has {counted(len(parts), 'sequence')}; it needs {len(lengths)}, shaped like the data"
+        )
+    limits.at_most(limits.STATES, len(set(written) - {"?"}), "labels in known_states", "use fewer")
+    return tuple(values.as_name(word, "a label in known_states") for word in written)
