@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -17,6 +18,7 @@ from xlhmm.spreadsheet.book import Expression, Failure, parse_area, read_book
 from xlhmm.spreadsheet.engines import open_engine
 from xlhmm.spreadsheet.engines.by_libreoffice import find_libreoffice
 
+RELEASED = Path(__file__).parent / "released"
 DIARY = "2 3 3 2 3 2 3 2 2 3 1 3 3 1 1 1 2 1 1 1 3 1 2 1 1 1 2 3 3 2 3 2 2"
 WEATHER = {
     "iterations": 1,
@@ -54,8 +56,8 @@ def run(*arguments, cwd=None, **environment):
     return result
 
 
-def near(value):
-    return pytest.approx(value, rel=1e-7, abs=1e-250) if isinstance(value, float) else value
+def near(value, slack=0):
+    return pytest.approx(value, rel=1e-7, abs=slack or 1e-250) if isinstance(value, float) else value
 
 
 def book_of(path, stored=False):
@@ -101,6 +103,11 @@ def edited(source, target, cells):
     return target
 
 
+def recalculated_by_gnumeric(source, folder):
+    subprocess.run(["ssconvert", "--recalc", source, folder / "gnumeric.xlsx"], check=True, capture_output=True)
+    return folder / "gnumeric.xlsx"
+
+
 def enumerate_paths(table, sequence):
     """Each path's probability, by plain multiplication."""
     weights = {}
@@ -117,8 +124,11 @@ def enumerate_paths(table, sequence):
 AWKWARD = ["the", "The", "1", "01", "*", "TRUE", "=1+1", 'a"b', "x y", "é", "~*", "#N/A", "-1", "{c}", "🍦", "1.0", "'"]
 
 
-def random_document(seed, most_states=6, most_steps=9):
-    """A lesson with any mix of the options, whose data are drawn from its model and so are possible."""
+def random_document(seed, most_states=6, most_steps=9, variations=False):
+    """A lesson with any mix of the options, whose data are drawn from its model and so are possible.
+
+    `variations` adds room, lessons without learning, and starts that follow from the transitions.
+    """
     random = np.random.default_rng(seed)
 
     def maybe(chance=0.4):
@@ -149,7 +159,7 @@ def random_document(seed, most_states=6, most_steps=9):
             chances = leaving[state][:n]
         sequences.append(words)
         known.append(path)
-    return {
+    document = {
         "sequences": sequences,
         "iterations": int(random.integers(0, 4)),
         "algorithm": "viterbi" if maybe() else "forward-backward",
@@ -165,3 +175,12 @@ def random_document(seed, most_states=6, most_steps=9):
             state: dict(zip(symbols, row.tolist(), strict=True)) for state, row in zip(states, emission, strict=True)
         },
     } | ({"known_states": known} if maybe() else {})
+    if variations:
+        document |= {"room": sum(map(len, sequences)) + int(random.integers(0, 6))} if maybe(0.6) else {}
+        document |= {str(random.choice(["learning", "as_printed"])): False, "iterations": 0} if maybe() else {}
+        if "as_printed" in document:
+            document["as_printed"] = True
+            document["emission"] = {s: {k: p / 3 for k, p in row.items()} for s, row in document["emission"].items()}
+        if not sparse and maybe(0.7):
+            document |= {"start": "stationary"} if not stop and maybe(0.6) else {"prior": document.pop("start")}
+    return document

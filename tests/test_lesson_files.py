@@ -177,7 +177,8 @@ def test_a_symbol_miscased_in_one_row_gets_a_notice(tmp_path, caplog):
 
 
 def test_typing_outside_the_inputs_is_not_lost_in_silence(built, tmp_path, caplog):
-    xlhmm.load_lesson(edited(built("urns"), tmp_path / "longer.xlsx", {"C30": "Red"}))
-    assert "Trellises!C30 is below the last step" in caplog.text
+    lesson = xlhmm.load_lesson(edited(built("urns"), tmp_path / "longer.xlsx", {"C30": "Red", "C32": "my note"}))
+    assert lesson.words == ("Blue", "Blue", "Red", "Red")
+    assert "Trellises!C32 is below the last step" in caplog.text
     with pytest.raises(xlhmm.InputError, match="Scenarios!D11 has been typed over"):
         xlhmm.load_lesson(edited(built("urns"), tmp_path / "copy.xlsx", {"Scenarios!D11": 0.2}))

@@ -175,9 +175,9 @@ def test_an_input_may_depend_on_a_lecturers_own_formula(built, tmp_path):
     assert (verdict.first, verdict.unchecked) == (None, ("Trellises!A70",))
 
 
-@pytest.mark.parametrize("source", [*TEMPLATES, *range(10)])
+@pytest.mark.parametrize("source", [*TEMPLATES, *range(14)])
 def test_the_map_follows_every_cell_that_a_formula_refers_to(source, tmp_path):
-    lesson = source if source in TEMPLATES else parse_lesson(random_document(source), "random")
+    lesson = source if source in TEMPLATES else parse_lesson(random_document(source, variations=source > 4), "random")
     book = book_of(xlhmm.build(lesson, tmp_path / "book.xlsx", iterations=1, exercise=source in (3, 4)))
     moves = read_map(book).moves
     for address, _ in formulas_of(book):

@@ -27,6 +27,21 @@ def test_every_cell_agrees(engine, seed, tmp_path):
     assert xlhmm.trace(path).perplexity == pytest.approx(xlhmm.trace(lesson).perplexity)
 
 
+@pytest.mark.parametrize(
+    ("engine", "seed"),
+    [
+        *(("formualizer", seed) for seed in range(16)),
+        *(("formulas", seed) for seed in range(16, 22)),
+        *(pytest.param("libreoffice", seed, marks=needs_libreoffice) for seed in range(22, 27)),
+    ],
+)
+def test_room_derived_starts_and_lessons_without_learning(engine, seed, tmp_path):
+    lesson = parse_lesson(random_document(seed, variations=True), "random")
+    path = xlhmm.build(lesson, tmp_path / "random.xlsx", exercise=seed % 7 == 6)
+    assert xlhmm.verify(path, engine=engine, trials=8 if engine == "formualizer" else 2).first is None
+    assert xlhmm.trace(path).perplexity == pytest.approx(xlhmm.trace(lesson).perplexity)
+
+
 def dense(n, v, steps, **document):
     states, words = [f"S{j}" for j in range(n)], [f"w{k}" for k in range(v)]
 
@@ -63,7 +78,7 @@ def test_random_inputs_do_not_underflow_a_long_unscaled_sheet(tmp_path):
 
 @pytest.mark.parametrize("exercise", [False, True])
 def test_nothing_is_placed_on_top_of_anything_else(exercise):
-    lessons = [parse_lesson(random_document(seed, 8, 45), "random") for seed in range(25)]
+    lessons = [parse_lesson(random_document(seed, 8, 45, seed > 24), "random") for seed in range(50)]
     for lesson in [*lessons, *map(xlhmm.load_lesson, TEMPLATES)]:
         for sheet in fit_to_limits(lesson, exercise)[1].sheets:
             taken = Counter(cell for constants in sheet.constants for cell in constants.area)

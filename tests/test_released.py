@@ -1,16 +1,14 @@
 """Files made by earlier releases. Those in tests/released/ are never rebuilt."""
 
 import re
-from pathlib import Path
 
 import pytest
-from helpers import Evaluated, book_of, edited, near, needs_libreoffice
+from helpers import RELEASED, Evaluated, book_of, edited, near, needs_libreoffice
 from office import delete_sheet, insert_rows, rename_sheet
 from pytest import approx
 
 import xlhmm
 
-RELEASED = Path(__file__).parent / "released"
 each_workbook = pytest.mark.parametrize("path", sorted(RELEASED.glob("*.xlsx")), ids=lambda path: path.stem)
 
 

@@ -2,13 +2,11 @@
 
 import json
 import re
-import subprocess
 import zipfile
 
 import pytest
-from helpers import edited, needs_gnumeric, needs_libreoffice, run
+from helpers import RELEASED, edited, needs_gnumeric, needs_libreoffice, recalculated_by_gnumeric, run
 from office import RECALCULATE, insert_rows, type_in
-from test_released import RELEASED
 
 import xlhmm
 
@@ -30,8 +28,7 @@ def test_values_that_libreoffice_computed_pass_under_its_name(built, office, tmp
 
 @needs_gnumeric
 def test_values_that_gnumeric_computed(built, tmp_path):
-    subprocess.run(["ssconvert", "--recalc", built("urns"), tmp_path / "mine.xlsx"], check=True, capture_output=True)
-    verdict = xlhmm.verify(tmp_path / "mine.xlsx", engine="saved")
+    verdict = xlhmm.verify(recalculated_by_gnumeric(built("urns"), tmp_path), engine="saved")
     assert (verdict.first, verdict.saved_by[:8]) == (None, "gnumeric")
 
 

@@ -2,28 +2,24 @@
 
 import os
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from xlhmm import limits
 from xlhmm.catalogue import template_files
 from xlhmm.files import PathLike, as_path, is_zip, read_bytes, text_of
-from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.diagnostics import check_possible, warn_of_miscased_symbols, warn_of_stray_labels, warn_of_twins
-from xlhmm.lesson.document import as_initial
-from xlhmm.lesson.model import ALGORITHMS, OWN, Lesson, Table
+from xlhmm.lesson.model import ALGORITHMS, Lesson
 from xlhmm.lesson.sampling import draw
 from xlhmm.messages import InputError, UnknownOption, notice, reading, unknown
 from xlhmm.reading import values
 from xlhmm.reading.data_file import SPLITS, read_observations
 from xlhmm.reading.documents import plain, read_document
 from xlhmm.reading.lesson_file import as_iterations, parse_lesson
-from xlhmm.reading.rounding import summing_to_one
 from xlhmm.reading.sequences import Sequences, given_sequences
 from xlhmm.reading.symbols import Alphabet, as_word
 
@@ -111,37 +107,11 @@ def _read(source: object) -> tuple[Lesson, str]:
         is_text = path.suffix.lower() in (".toml", ".json")
         content = read_bytes(path, limits.LESSON_BYTES if is_text else limits.WORKBOOK_BYTES)
         if is_zip(content) or path.suffix.lower() in (".xlsx", ".xls", ".ods"):
-            return _from_workbook(content, path.stem), str(source)
+            from xlhmm.reading.workbook_lesson import read_workbook  # openpyxl is slow to import
+
+            return read_workbook(content, path.stem), str(source)
         limits.at_most(limits.LESSON_BYTES, len(content), "bytes", "use a smaller file")
         return parse_lesson(read_document(text_of(content, path), path.suffix), path.stem, path.parent), str(source)
-
-
-def _from_workbook(content: bytes, name: str) -> Lesson:
-    from xlhmm.reading.saved_workbook import open_workbook  # openpyxl is slow to import, and TOML does not need it
-
-    inputs = open_workbook(content)
-    lesson = inputs.lesson()
-    inputs.check_chosen_table()
-    table = _normalised(lesson.table, lesson, lambda part: f"{part}_0 ({inputs.book.names[f'{part}_0'].spelt()})")
-    scenarios = dict(lesson.scenarios)
-    for key, scenario in lesson.scenarios.items():
-        try:
-            scenarios[key] = replace(scenario, table=_normalised(scenario.table, lesson, f"{key}: ".__add__))
-        except InputError as error:
-            notice(f"on the Scenarios sheet, {error}. Table 0 takes that scenario's place.")
-            scenarios[key] = replace(scenario, table=table)
-            lesson = replace(lesson, tagged=()) if key != OWN else lesson
-    lesson = replace(lesson, name=name, table=table, scenarios=scenarios)
-    return lesson if table.same_as(scenarios[lesson.scenario].table) else as_initial(lesson)
-
-
-def _normalised(table: Table, lesson: Lesson, place: Callable[[str], str]) -> Table:
-    def rows(part: str, matrix: Floats) -> Floats:
-        pairs = zip(matrix, lesson.states, strict=True)
-        return np.array([summing_to_one(row, f"{place(part)}, column {state},") for row, state in pairs])
-
-    start = summing_to_one(table.start, place("start"))
-    return Table.of(start, rows("transition", table.leaving), rows("emission", table.emission))
 
 
 def _with_settings(lesson: Lesson, options: dict[str, Any]) -> Lesson:

@@ -20,7 +20,9 @@ _KEYS = {
 }
 _LOG = r"(?P<log>-?\s*(?:log_?10|log_?2|log|ln))"
 _NOISE = re.compile(r"(?<![^\W_])(scaled|hat|norm|normali[sz]ed)(?![^\W_])|_[ti](?=[(\[])|\[[ti]\]|\\", re.IGNORECASE)
-_PARAMETER = re.compile(r"(p|transition|emission)\s*[(\[]\s*(.+?)\s*\|\s*([^|]+?)\s*[)\]]", re.IGNORECASE)
+_PARAMETER = re.compile(
+    r"(p|transition|emission)\s*+[(\[]\s*+(.{1,100}?)\s*+\|\s*+([^|]{1,100}?)\s*+[)\]]", re.IGNORECASE
+)
 _DOTS = ("…", "...")
 
 

@@ -17,3 +17,8 @@ class Design:
     edition: str
     """FULL; BARE, without the sheets that the first one does not need; or EXERCISE."""
     format: int = FORMAT
+
+
+def last_label(lesson: Lesson) -> str:
+    """What stands under the last observation, so that a step typed in its place can be noticed."""
+    return "total" if lesson.learning else "(end)"

@@ -35,14 +35,6 @@ def check_possible(lesson: Lesson) -> None:
             )
 
 
-def is_possible(lesson: Lesson) -> bool:
-    try:
-        check_possible(lesson)
-    except InputError:
-        return False
-    return True
-
-
 def warn_of_twins(lesson: Lesson) -> None:
     """Two states that can be swapped without changing the table get the same counts for ever."""
     table = lesson.table
@@ -84,7 +76,15 @@ def needs_scaling(lesson: Lesson) -> bool:
     if lesson.scaling is not None:
         return lesson.scaling
     tables = {id(table): table for table in (lesson.table, *(s.table for s in lesson.scenarios.values()))}
+    if lesson.room and any(lesson.room * _worst_step(table) < _SCALE_BELOW for table in tables.values()):
+        return True
     return any(could_underflow(lesson, table) for table in tables.values())
+
+
+def _worst_step(table: Table) -> float:
+    """The least log-probability that a best path need pay for a step, whatever data are pasted in."""
+    moves = (table.transition[:, :, None] * table.emission).max(axis=1)
+    return math.log(moves[moves > 0].min(initial=1))
 
 
 def could_underflow(lesson: Lesson, table: Table, floor: float = _SCALE_BELOW) -> bool:

@@ -6,7 +6,8 @@ both take the shape from here.
 
 from dataclasses import dataclass
 
-from xlhmm.lesson.model import STOP, Lesson
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.model import STATIONARY, STOP, Lesson, Table
 
 
 @dataclass(frozen=True)
@@ -44,3 +45,13 @@ def grid_parts(lesson: Lesson) -> dict[str, Part]:
     if lesson.has_stop:
         parts["stop"] = Part(top + len(states), 0, (STOP,), states)
     return parts | {"start": Part(top, len(states), states, ("START",))}
+
+
+def typed_parts(lesson: Lesson) -> list[str]:
+    """The parts of a first table that are inputs. A prior is typed as `start`, and a stationary start not at all."""
+    return [part for part in grid_parts(lesson) if part != "start" or lesson.start_rule != STATIONARY]
+
+
+def as_typed(table: Table, lesson: Lesson) -> dict[str, Floats]:
+    shown = table.as_shown() | {"start": table.opening[:, None]}
+    return {part: shown[part] for part in typed_parts(lesson)}

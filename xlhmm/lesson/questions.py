@@ -86,6 +86,12 @@ def pieces(answer: str, lesson: Lesson) -> list[str | Product]:
     return [piece for piece in found if piece]
 
 
+def steps_needed(question: Question, lesson: Lesson) -> int:
+    """How long the data must be for every number in the answer to exist."""
+    named = [each for piece in pieces(question.answer, lesson) if not isinstance(piece, str) for each in piece]
+    return max((each.indices[0] + 1 for each in named if INDICES.get(each.quantity, ())[:1] == ("step",)), default=0)
+
+
 def check_question(question: Question, lesson: Lesson) -> None:
     pieces(question.answer, lesson)
     if question.cells:

@@ -4,6 +4,8 @@ OK = "OK"
 """How the status begins when nothing is wrong."""
 UNDERFLOW = 1e-290
 """The status reports underflow for a probability smaller than this."""
+ROWS_WATCHED = 3
+"""How far under the totals the status looks for steps that someone has typed."""
 
 
 def complaint(status: object) -> str | None:

@@ -16,11 +16,13 @@ from xlhmm.files import unpacking
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import table_from
 from xlhmm.lesson.design import EDITIONS, SOURCE_NAME, Design
-from xlhmm.lesson.grid import grid_parts, grid_rows
-from xlhmm.lesson.model import INITIAL, Lesson, Sentence, Table
-from xlhmm.messages import InputError, notice
+from xlhmm.lesson.grid import as_typed, grid_parts, grid_rows, typed_parts
+from xlhmm.lesson.model import GIVEN, INITIAL, PRIOR, Lesson, Sentence, Table
+from xlhmm.lesson.starting import started
+from xlhmm.messages import InputError, reading
 from xlhmm.reading import values
 from xlhmm.reading.lesson_file import check_format, parse_lesson
+from xlhmm.reading.saved_steps import step_cells
 from xlhmm.reading.symbols import Alphabet, as_word
 from xlhmm.spreadsheet.areas import Address, Area, place_of
 from xlhmm.spreadsheet.book import Book, Changes, Expression, Failure, Lookup, Result, read_book
@@ -36,11 +38,7 @@ def open_if_ours(content: bytes) -> "Inputs | None":
         if "xl/workbook.xml" not in archive.namelist() or SOURCE_NAME.encode() not in archive.read("xl/workbook.xml"):
             return None
     book = read_book(content)
-    inputs = Inputs(book, _design(book))
-    for address in inputs.observations.below(2):
-        if inputs.word(address) in inputs.design.lesson.symbols and book.at(address) != "total":
-            notice(f"{place_of(address)} is below the last step, so it is not read; add steps in the lesson file.")
-    return inputs
+    return Inputs(book, _design(book))
 
 
 def open_workbook(content: bytes) -> "Inputs":
@@ -72,13 +70,16 @@ class Inputs:
     def changed(self, changes: Changes) -> "Inputs":
         return Inputs(self.book.changed(changes), self.design)
 
-    def area(self, name: str, rows: int = 1, columns: int = 1) -> Area:
-        """The cells of a defined name, which must still have this shape."""
-        area = self.book.names.get(name)
-        if not area:
+    def _named(self, name: str) -> Area:
+        if name not in self.book.names:
             raise InputError(
                 f"the defined name {name} is gone, perhaps with its sheet; undo that, or build the workbook again"
             )
+        return self.book.names[name]
+
+    def area(self, name: str, rows: int = 1, columns: int = 1) -> Area:
+        """The cells of a defined name, which must still have this shape."""
+        area = self._named(name)
         if area.shape != (rows, columns):
             raise InputError(
                 f"{name} is {area.qualified('')}, but was built with {rows} × {columns} cells; "
@@ -88,18 +89,47 @@ class Inputs:
 
     @property
     def observations(self) -> Area:
-        return self.area("observations", len(self.design.lesson.observed))
+        return self._named("observations")
+
+    @cached_property
+    def steps(self) -> list[list[Address]]:
+        """The cells of each sequence as it is now."""
+        built, named = self.design.lesson, self.observations
+        if built.room and named.rows == built.room:  # the positions are formulas, and no row has moved
+            (cells,) = step_cells(named, None, built, self.word)
+            starts = [
+                span.start + len(cells[: cells.index(named.address)]) if span.start else 0 for span in built.spans
+            ]
+            return [
+                cells[start:end] or [named[start, 0].address]
+                for start, end in zip(starts, [*starts[1:], None], strict=True)
+            ]
+        return step_cells(named, self.book.names.get("step_in_sequence"), built, self.word)
 
     def table_cells(self, k: int) -> dict[str, Area]:
         """The cells of each part of table k."""
         parts = grid_parts(self.design.lesson).items()
         return {name: self.area(f"{name}_{k}", len(part.outcomes), len(part.conditions)) for name, part in parts}
 
+    @cached_property
+    def first_cells(self) -> dict[str, Area]:
+        """The cells of table 0 that follow the scenario until they are typed over. A prior stands for the start."""
+        lesson, parts = self.design.lesson, self.table_cells(0)
+        parts |= {"start": self.area("prior", len(lesson.states))} if lesson.start_rule == PRIOR else {}
+        return {part: parts[part] for part in typed_parts(lesson)}
+
+    @cached_property
+    def typed_over(self) -> set[Address]:
+        """The cells of table 0 in which a value stands in place of our formula."""
+        typed = {cell for area in self.first_cells.values() for cell in area if not self.is_link(cell)}
+        derived = self.table_cells(0)["start"] if self.design.lesson.start_rule != GIVEN else ()
+        return typed | {cell for cell in derived if not self.book.precedents(cell)}
+
     def grid_cells(self, name: str) -> dict[str, Area]:
         """The cells of each part of a table that has one name for its whole grid."""
         lesson = self.design.lesson
         body = self.area(name, len(grid_rows(lesson)), len(lesson.states) + 1)
-        return {key: body[part.place] for key, part in grid_parts(lesson).items()}
+        return {part: body[grid_parts(lesson)[part].place] for part in typed_parts(lesson)}
 
     def scenario_cells(self, scenario: str) -> dict[str, Area]:
         return self.grid_cells(f"scenario_table_{list(self.design.lesson.scenarios).index(scenario) + 1}")
@@ -125,7 +155,7 @@ class Inputs:
     def number(self, address: Address) -> float:
         value = self.value(address)
         if isinstance(value, str | Failure | bool):
-            raise values.wrong(place_of(address), str(value), "a number")
+            raise values.wrong(place_of(address), str(value), "a number, so type it again without an apostrophe")
         return value or 0
 
     def control(self, name: str, area: Area, domain: Domain) -> list[Result]:
@@ -155,7 +185,8 @@ class Inputs:
 
     def _table(self, parts: dict[str, Area], linked: Table | None = None) -> Table:
         """Read a table. Cells that are links take their values from `linked`."""
-        given = linked.as_shown() if linked else {}
+        lesson = self.design.lesson
+        given = as_typed(linked, lesson) if linked else {}
 
         def read(part: str, area: Area) -> Floats:
             cells = given[part].flatten() if given else np.zeros(area.size)
@@ -164,7 +195,21 @@ class Inputs:
                     cells[index] = values.as_probability(self.number(address), place_of(address))
             return cells.reshape(area.shape)
 
-        return self.design.lesson.table.with_shown({part: read(part, area) for part, area in parts.items()})
+        shown = lesson.table.as_shown() | {part: read(part, area) for part, area in parts.items()}
+        with reading(parts["transition"].qualified("")):
+            return started(lesson.table.with_shown(shown), lesson.start_rule)
+
+    def _first_table(self, scenario: Table) -> Table:
+        table, parts = self._table(self.first_cells, scenario), self.table_cells(0)
+        if "stop" in parts and self.value(corner := parts["stop"].after().address) not in (0, None):
+            raise InputError(
+                f"{place_of(corner)} is {self.word(corner)}, but no sequence can STOP before its first step; put 0 back"
+            )
+        start = [
+            values.as_probability(self.number(cell), place_of(cell)) if cell in self.typed_over else value
+            for cell, value in zip(parts["start"], table.start, strict=True)
+        ]
+        return replace(table, start=np.array(start))
 
     def _tagged(self) -> tuple[Sentence, ...]:
         lesson = self.design.lesson
@@ -174,9 +219,26 @@ class Inputs:
         return tuple(tuple(next(pairs) for _ in sentence) for sentence in lesson.tagged)
 
     def sequences(self, symbols: tuple[str, ...]) -> tuple[tuple[int, ...], ...]:
-        cells = list(self.observations)
-        spans = ([(place_of(cells[t]), self.word(cells[t])) for t in span] for span in self.design.lesson.spans)
-        return Alphabet(symbols).encode(spans)
+        try:
+            return Alphabet(symbols).encode(
+                [(place_of(cell), self.word(cell)) for cell in cells] for cells in self.steps
+            )
+        except InputError as error:
+            raise InputError(f"{error}; type an observation there, or delete its row") from None
+
+    def _known_states(self, steps: int) -> tuple[str, ...]:
+        """They are left out if they can no longer be matched with the steps."""
+        built, area = self.design.lesson, self.book.names.get("known_states")
+        if built.room and area and steps <= area.rows == self.observations.rows:
+            return tuple(
+                word or "?"
+                for word in self._choices("known_states", area.rows, Choices((*built.labels, "?", "")))[:steps]
+            )
+        if steps != len(built.known_states):
+            return ()
+        return (
+            tuple(self._choices("known_states", steps, Choices((*built.labels, "?")))) if area else built.known_states
+        )
 
     def lesson(self) -> Lesson:
         """The lesson as the workbook now has it. Its tables need not sum to 1."""
@@ -192,16 +254,14 @@ class Inputs:
             for name, scenario in built.scenarios.items()
         }
         (scenario,) = self._choices("scenario", 1, Choices(tuple(scenarios), any_case=True))
-        smoothing, known = self.area("smoothing").address, built.known_states
-        if known and "known_states" in self.book.names:
-            known = tuple(self._choices("known_states", len(known), Choices((*built.labels, "?"))))
+        smoothing, sequences = self.area("smoothing").address, self.sequences(built.symbols)
         return replace(
             built,
-            sequences=self.sequences(built.symbols),
-            table=self._table(self.table_cells(0), scenarios[scenario].table),
+            sequences=sequences,
+            table=self._first_table(scenarios[scenario].table),
             scenarios=scenarios,
             scenario=scenario,
             smoothing=values.as_smoothing(self.number(smoothing), place_of(smoothing)),
-            known_states=known,
+            known_states=self._known_states(sum(map(len, sequences))),
             tagged=tagged,
         )

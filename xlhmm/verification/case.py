@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlhmm.lesson.arrays import Floats, Integers
 from xlhmm.lesson.design import Design
@@ -129,13 +130,18 @@ class Case:
         return Table.of(of(counts.start), of(counts.leaving), of(counts.emission), counts.family)
 
     def _engines_if_right(self, k: int, table: Table, slack: Table) -> Table:
-        if not self.evaluated:
+        if not self.evaluated or not self.lesson.learning:
             return table
         theirs, slacks = self.evaluated(k), slack.as_shown()
         for part, ours in table.as_shown().items():
             if not ((abs(theirs[part] - ours) <= self.tolerance * ours + slacks[part]) & (theirs[part] >= 0)).all():
                 return table
         return table.with_shown(theirs)
+
+    def across(self, values: Any, steps: int) -> NDArray[np.object_]:
+        """Rows with a column for each step that is used, with blanks after them up to `steps`."""
+        rows = np.atleast_2d(np.asarray(values, dtype=object))
+        return np.hstack([rows, np.full((len(rows), steps - rows.shape[1]), "", dtype=object)])
 
     def table(self, k: int) -> Table:
         return self.rounds[k].found.trellis.table if k < len(self.rounds) else self.rounds[-1].table

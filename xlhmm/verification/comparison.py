@@ -19,13 +19,15 @@ Wrong = dict[Address, tuple[Region, int, int, object]]
 
 
 def wrong_cells(workbook: MappedWorkbook, regions: Iterable[tuple[str, Region]], case: Case, values: Lookup) -> Wrong:
-    typed, expected, wrong = workbook.typed_over, dict[str, Expected](), Wrong()
+    typed, expected, wrong = workbook.inputs.typed_over, dict[str, Expected](), Wrong()
     for sheet, region in regions:
         if sheet not in expected:
             expected[sheet] = right_values(case, sheet)
         if region.key not in expected[sheet]:
             raise InputError(f"its map lists {region.key} on the sheet {sheet}, and no right value is known for that")
-        rights, slacks = (array.tolist() for array in spread(expected[sheet][region.key], *region.area.shape))
+        rights, slacks = (
+            array.tolist() for array in spread(expected[sheet][region.key], *region.area.shape, case.length)
+        )
         contents = workbook.book.sheets[region.area.sheet]
         for r, c, address in region.cells():
             is_formula = isinstance(contents.get(address[1:]), Expression)

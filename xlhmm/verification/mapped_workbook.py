@@ -11,7 +11,7 @@ from xlhmm.lesson.diagnostics import check_possible, could_underflow
 from xlhmm.lesson.status import UNDERFLOW
 from xlhmm.messages import InputError, listed
 from xlhmm.reading.saved_workbook import Inputs
-from xlhmm.spreadsheet.areas import Address, Area
+from xlhmm.spreadsheet.areas import Address, Area, place_of
 from xlhmm.spreadsheet.book import Book, Changes, Expression, Lookup
 from xlhmm.spreadsheet.cell_map import CellMap
 from xlhmm.spreadsheet.map_sheet import read_map
@@ -51,12 +51,6 @@ class MappedWorkbook:
         return sum(region.size for _, region in self.regions)
 
     @cached_property
-    def typed_over(self) -> set[Address]:
-        """The cells of table 0 that are inputs now."""
-        cells = (address for area in self.inputs.table_cells(0).values() for address in area)
-        return {address for address in cells if not self.inputs.is_link(address)}
-
-    @cached_property
     def added(self) -> list[Address]:
         """The formulas that someone has added, outside our computed cells and our inputs."""
         ours = {address for _, region in self.regions for _, _, address in region.cells()}
@@ -94,7 +88,19 @@ class MappedWorkbook:
             assert values
             return {part: _numbers(self.map.areas[f"{part}_{k}"], values) for part in inputs.table_cells(0)}
 
+        if not changes:
+            self._check_steps()
         return Case(inputs.design, self.map, inputs.lesson(), controls, evaluated if values else None, tolerance)
+
+    def _check_steps(self) -> None:
+        built, cells = self.inputs.design.lesson, [cell for sequence in self.inputs.steps for cell in sequence]
+        rows = list(self.inputs.observations)
+        if cells != rows[: len(cells) if built.room else None]:
+            first = min(set(cells) ^ set(rows[: len(cells) if built.room else None]))
+            raise InputError(
+                f"{place_of(first)} is {'blank' if first in rows else 'outside the observations'}, so the workbook has "
+                f"{len(cells):,} steps and formulas for {len(rows):,}; `xlhmm build` can make a fresh one from it"
+            )
 
     def check_inputs(self, case: Case) -> None:
         """Refuse inputs for which the formulas have no right value, as the workbook's status does."""

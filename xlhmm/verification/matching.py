@@ -76,15 +76,19 @@ Right = Any
 Expected = dict[str, Right]
 
 
-def spread(right: Right, rows: int, columns: int) -> tuple[NDArray[Any], Floats]:
-    """The right values and their slack, in a region's shape."""
+def spread(right: Right, rows: int, columns: int, used: int) -> tuple[NDArray[Any], Floats]:
+    """The right values and their slack, in a region's shape. Values for only `used` rows leave the rest blank."""
     values, slack = (right.values, right.slack) if isinstance(right, Within) else (right, NOTHING)
+    values, slack = np.asarray(values, None if isinstance(values, np.ndarray) else object), np.asarray(slack)
 
-    def shaped(array: NDArray[Any]) -> NDArray[Any]:
+    def shaped(array: NDArray[Any], rows: int) -> NDArray[Any]:
         fits = array.size == rows * columns
         return array.reshape(rows, columns) if fits else np.broadcast_to(array, (rows, columns))
 
-    return shaped(np.asarray(values, None if isinstance(values, np.ndarray) else object)), shaped(np.asarray(slack))
+    if values.ndim and used < rows and values.size == used * columns:
+        blank = np.full((rows - used, columns), "", dtype=object)
+        return np.vstack([shaped(values, used), blank]), np.vstack([shaped(slack, used), np.zeros(blank.shape)])
+    return shaped(values, rows), shaped(slack, rows)
 
 
 def agrees(value: Result, right: object, slack: float, tolerance: float = RELATIVE) -> bool:

@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from xlhmm.lesson.arrays import Floats, Integers
-from xlhmm.lesson.diagnostics import could_underflow, is_possible
+from xlhmm.lesson.diagnostics import check_possible, could_underflow
+from xlhmm.lesson.grid import as_typed
 from xlhmm.lesson.model import INITIAL, Lesson, Table
+from xlhmm.lesson.starting import started
+from xlhmm.messages import InputError
 from xlhmm.spreadsheet.areas import Address, Area
 from xlhmm.spreadsheet.book import Changes, Result
 from xlhmm.spreadsheet.regions import Choices, Domain
@@ -31,14 +35,15 @@ def random_inputs(workbook: MappedWorkbook, own: Case, trial: int) -> Changes:
     """
     random, inputs, turn = np.random.default_rng(trial), workbook.inputs, (trial - 1) % 3
     texture = _SMOOTH if trial <= 3 else trial // 2 % 4
-    lesson = _random_lesson(own, checker(own.lesson).other_observations(own, random, trial), random, turn, texture)
+    observed = checker(own.lesson).other_observations(own, _steps(own.lesson, random, trial), random, trial)
+    lesson = _random_lesson(own, observed, random, turn, texture)
     changes: dict[Address, _Typed] = {}
 
     def put(area: Area, values: Iterable[_Typed]) -> None:
         changes.update(zip(area, values, strict=True))
 
     def put_table(cells: dict[str, Area], table: Table) -> None:
-        for part, values in table.as_shown().items():
+        for part, values in as_typed(table, lesson).items():
             put(cells[part], values.ravel().tolist())
 
     for control in workbook.map.controls:
@@ -48,11 +53,16 @@ def random_inputs(workbook: MappedWorkbook, own: Case, trial: int) -> Changes:
     scenario = str(_other(Choices(typed_in), own.lesson.scenario, random, trial if trial > 3 else 1))
     put(inputs.area("scenario"), [scenario])
     put(inputs.area("smoothing"), [round(random.uniform(0.05, 2), 3) if turn == 0 else 0])
-    put(inputs.observations, map(lesson.as_cell, lesson.words))
-    put_table(inputs.table_cells(0), lesson.table)
+    put(
+        inputs.observations,
+        [*map(lesson.as_cell, lesson.words), *[None] * (inputs.observations.rows - len(lesson.words))],
+    )
+    starts = zip(inputs.table_cells(0)["start"], lesson.table.start.tolist(), strict=True)
+    changes.update((cell, value) for cell, value in starts if cell in inputs.typed_over)
+    put_table(inputs.first_cells, lesson.table)
     put_table(inputs.scenario_cells(scenario), _random_table(lesson, random, _SMOOTH) if turn else lesson.table)
     if turn == 0:
-        for address in (address for area in inputs.table_cells(0).values() for address in area):
+        for address in (address for area in inputs.first_cells.values() for address in area):
             if inputs.is_link(address):
                 del changes[address]
     if "Worksheet" in workbook.map.regions:
@@ -62,6 +72,14 @@ def random_inputs(workbook: MappedWorkbook, own: Case, trial: int) -> Changes:
     return changes
 
 
+def _steps(own: Lesson, random: np.random.Generator, trial: int) -> int:
+    """Where there is room, the first trial fills it, the third has the fewest steps, and the rest have any."""
+    if not own.room:
+        return len(own.observed)
+    fewest = own.spans[-1].start + 1
+    return {1: own.room, 3: fewest}.get(trial, int(random.integers(fewest, own.room + 1)))
+
+
 def _other(domain: Domain, now: Result, random: np.random.Generator, trial: int) -> _Typed:
     """A value for a control. In the first trial, it is not the one that it has now."""
     assert domain
@@ -69,7 +87,8 @@ def _other(domain: Domain, now: Result, random: np.random.Generator, trial: int)
     index = int(random.integers(len(options)))
     if trial > 3 and random.random() < 0.3:
         index = -int(random.integers(2))
-    return options[(index + (trial == 1 and options[index] == now)) % len(options)]
+    value = options[(index + (trial == 1 and options[index] == now)) % len(options)]
+    return None if value == "" else value
 
 
 def _random_table(lesson: Lesson, random: np.random.Generator, texture: int) -> Table:
@@ -90,16 +109,20 @@ def _random_table(lesson: Lesson, random: np.random.Generator, texture: int) -> 
 
 
 def _with(lesson: Lesson, table: Table, observed: Integers) -> Lesson:
-    sequences = tuple(tuple(observed[span.start : span.stop].tolist()) for span in lesson.spans)
-    return replace(lesson, table=table, sequences=sequences)
+    """What `table` has for a start is taken as the prior, or replaced, if the lesson's rule says so."""
+    parts = np.split(observed, [span.start for span in lesson.spans[1:]])
+    return replace(lesson, table=started(table, lesson.start_rule), sequences=tuple(tuple(p.tolist()) for p in parts))
 
 
 def _random_lesson(case: Case, observed: Integers, random: np.random.Generator, turn: int, texture: int) -> Lesson:
     own = case.lesson
     if texture == _SPARSE and not case.scaled:  # a scaled sheet that was built without zeros lets β overflow
-        tries = (_with(own, _random_table(own, random, texture), observed) for _ in range(20))
-        if sparse := next((each for each in tries if is_possible(each) and _in_range(each)), None):
-            return sparse
+        for _ in range(20):
+            with suppress(InputError):
+                sparse = _with(own, _random_table(own, random, texture), observed)
+                check_possible(sparse)
+                if _in_range(sparse):
+                    return sparse
     table = _random_table(own, random, _SMOOTH if texture == _SPARSE else texture)
     if turn == 2 and case.n > 1 and not case.scaled:
         start, leaving, state = table.start.copy(), table.leaving.copy(), random.integers(case.n)
@@ -111,7 +134,7 @@ def _random_lesson(case: Case, observed: Integers, random: np.random.Generator, 
     for stray in (0.1, 1e-2, 1e-4, 1e-7):
         if case.scaled or _in_range(lesson):
             break
-        near, far = replace(own.table, emission=emission).as_shown(), table.as_shown()
+        near, far = replace(own.table, start=own.table.opening, emission=emission).as_shown(), table.as_shown()
         mixed = {part: (1 - stray) * near[part] + stray * far[part] for part in near}
         lesson = _with(own, table.with_shown(mixed), renamed)
     return lesson

@@ -41,7 +41,7 @@ class Tab:
 TABS = (
     Tab(TRELLISES, trellises_sheet, essential=True),
     Tab(DIAGRAM, diagram_sheet),
-    Tab(LEARNING, learning_sheet),
+    Tab(LEARNING, learning_sheet, suits=lambda lesson: lesson.learning),
     Tab(DECODING, decoding_sheet),
     Tab(ALL_PATHS, all_paths_sheet),
     Tab(SAMPLES, samples_sheet),
@@ -55,6 +55,12 @@ TABS = (
 
 def fit_to_limits(lesson: Lesson, exercise: bool = False) -> tuple[Design, Plan]:
     """Plan the fullest workbook that the limits allow."""
+    nodes = max(len(lesson.observed), lesson.room or 0) * len(lesson.states) * (lesson.iterations + 1)
+    _check_size(Layout(lesson, scaled=bool(lesson.scaling)))
+    limits.at_most(limits.FORMULAS, 4 * nodes, "formulas", _LOWER)  # α, β, αβ and the posteriors alone
+    if exercise and lesson.room:
+        notice("an exercise is about the data that it is built with, so it has no room for others.")
+        lesson = replace(lesson, room=None)
     design = Design(lesson, needs_scaling(lesson), EXERCISE if exercise else FULL)
     _check_size(Layout(lesson, design.scaled))
     plan = _plan(design)

@@ -29,12 +29,14 @@ def _scale(values: list[int]) -> tuple[int, int, int]:
 def first_order(layout: Layout, block: Block, area: Area) -> Chart:
     lesson, posterior = layout.lesson, block.trellis.posterior
     series = [_line(posterior.above()[0, j], posterior[:, j], colours.state_colour(j)) for j in range(layout.n)]
-    lines = layout.n <= 2
-    if layout.n == 2:  # the first line only mirrors the second, so it recedes, or on long data goes
+    lines = layout.n <= 2 and not lesson.room  # a line would draw a blank row as 0
+    if lines and layout.n == 2:  # the first line only mirrors the second, so it recedes, or on long data goes
         faint = replace(series[0], width=1, marker=4 * (layout.length < 2))
         series = series[1:] if layout.length > _BARRED_STEPS else [faint, series[1]]
     as_bars = lesson.numeric and lines and layout.length <= _BARRED_STEPS
-    as_labels = not as_bars and layout.length * (max(map(len, lesson.words)) + 1) <= _LETTERS_ON_AN_AXIS
+    as_labels = (
+        not (as_bars or lesson.room) and layout.length * (max(map(len, lesson.words)) + 1) <= _LETTERS_ON_AN_AXIS
+    )
     return Chart(
         "lines" if lines else "stacks",
         area,
@@ -53,7 +55,7 @@ def first_order(layout: Layout, block: Block, area: Area) -> Chart:
 def second_order(layout: Layout, block: Block, area: Area) -> Chart:
     """A line for each arc while there are four at most; past that, the arcs' totals."""
     lesson, arcs, n = layout.lesson, block.trellis.arcs, layout.n
-    if arcs and n <= 2:
+    if arcs and n <= 2 and not lesson.room:
         series = []
         for column in range(arcs.columns):
             j, i = divmod(column, n)

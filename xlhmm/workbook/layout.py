@@ -1,9 +1,10 @@
 """Every address that more than one sheet knows. A sheet places what only it uses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.grid import typed_parts
+from xlhmm.lesson.model import PRIOR, Lesson
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.vocabulary import Place, Vocabulary
 from xlhmm.workbook.blocks import Block, ForwardCells, TableCells, TrellisCells
@@ -12,6 +13,7 @@ from xlhmm.workbook.emissions.kind import Emissions
 from xlhmm.workbook.frequencies import MOST_TALLY_CELLS
 from xlhmm.workbook.maxima import WRITTEN_OUT
 from xlhmm.workbook.recurrence import Recurrence, Weights
+from xlhmm.workbook.steps import Steps
 
 TRELLISES, DECODING, SCENARIOS = "Trellises", "Decoding", "Scenarios"
 COUNTS, SHOWN, CHECKS = "Counts", "Shown", "Checks"
@@ -19,16 +21,23 @@ COUNTS, SHOWN, CHECKS = "Counts", "Shown", "Checks"
 TABLE_ROW = 10
 CHART_COLUMNS = 15
 CHART_ROWS = 15
-CHECKS_ROW = 21
+CHECKS_ROW = 19
 """Where the lists on the Checks sheet begin."""
 
 
 @dataclass(frozen=True)
 class Layout:
-    lesson: Lesson
+    given: Lesson
     scaled: bool
     tabs: tuple[str, ...] = ()
     """The sheets that the workbook has."""
+
+    @cached_property
+    def lesson(self) -> Lesson:
+        """The lesson with a step for every row: where there is room, its last observation fills the rest."""
+        *earlier, last = self.given.sequences
+        spare = self.given.room - len(self.given.observed) if self.given.room else 0
+        return replace(self.given, sequences=(*earlier, last + last[-1:] * spare)) if spare else self.given
 
     @cached_property
     def n(self) -> int:
@@ -51,6 +60,10 @@ class Layout:
         """The step numbers, at the left of the first sheet."""
         top = TableCells(Area(TRELLISES, TABLE_ROW, 1), self.lesson).body.bottom + 11
         return Area(TRELLISES, max(top, TABLE_ROW + CHART_ROWS + 2), 1, self.length)
+
+    @cached_property
+    def sequences(self) -> Steps:
+        return Steps.of(self.lesson, self.steps)
 
     @cached_property
     def position(self) -> Area | None:
@@ -81,21 +94,22 @@ class Layout:
             total=columns.take(),
             log_share=columns.take_if(counting and (self.scaled or self.several)),
             posterior=columns.take(n),
-            emitted=columns.take(len(tallies.heads)) if counting and tallies else None,
-            arcs=columns.take_if(counting and self.has_arc_columns, n * n),
+            emitted=columns.take(len(tallies.heads)) if counting and lesson.learning and tallies else None,
+            arcs=columns.take_if(counting and lesson.learning and self.has_arc_columns, n * n),
             contenders=columns.take_if(counting and lesson.viterbi and n > WRITTEN_OUT, n),
             path=columns.take(),
         )
         table = TableCells(corner, lesson)
         charts = corner.moved(-1, n + 3).sized(min(24, self.steps.top - TABLE_ROW - 2), CHART_COLUMNS)
         counts = TableCells(charts.after(gap=1)[1, 0], lesson)
-        beside = counts if counting else table
-        turned = None if self.has_arc_columns else beside.body.after(n, gap=2).sized(n, n)
+        beside = counts if counting and lesson.learning else table
+        gap = 2 + (CHART_COLUMNS + 2) * (counting and not lesson.learning)
+        turned = None if self.has_arc_columns else beside.body.after(n, gap).sized(n, n)
         return Block(table, trellis, charts, counts, turned)
 
     def weights(self, block: Block) -> Weights:
         table, evidence = block.table, partial(self.emissions.evidence, block)
-        return Weights(table.start, table.transition, table.stop, evidence, self.lesson.firsts, self.lesson.lasts)
+        return Weights(table.start, table.transition, table.stop, evidence, self.sequences)
 
     def recurrence(self, block: Block, viterbi: bool) -> Recurrence:
         gaps = any(not scenario.table.transition.all() for scenario in self.lesson.scenarios.values())
@@ -114,7 +128,14 @@ class Layout:
     @cached_property
     def tables(self) -> list[TableCells]:
         corner = Area(TRELLISES, TABLE_ROW, self.observations.left)
-        return [TableCells(corner.moved(0, k * self.stride), self.lesson) for k in range(self.lesson.iterations + 2)]
+        return [TableCells(corner.moved(0, k * self.stride), self.lesson) for k in range(self.lesson.table_count)]
+
+    @cached_property
+    def first_inputs(self) -> dict[str, Area]:
+        """The cells of table 0 that are typed into. A prior stands in for the start, in the column after it."""
+        table = self.tables[0]
+        parts = table.parts | ({"start": table.start.after()} if self.lesson.start_rule == PRIOR else {})
+        return {part: parts[part] for part in typed_parts(self.lesson)}
 
     @cached_property
     def blocks(self) -> list[Block]:
@@ -201,6 +222,11 @@ class Layout:
     @cached_property
     def state_numbers(self) -> Area:
         return self.states.listing.before()
+
+    @cached_property
+    def stationary_start(self) -> Area:
+        """Where the Checks sheet works out the stationary distribution of table 0."""
+        return Area(CHECKS, CHECKS_ROW, 30 + self.n, self.n)
 
     @cached_property
     def verdict(self) -> Area:

@@ -10,6 +10,7 @@ from xlhmm.spreadsheet.expressions import greatest, pick
 from xlhmm.spreadsheet.plan import Formula
 from xlhmm.workbook import maxima
 from xlhmm.workbook.blocks import ForwardCells, TrellisCells
+from xlhmm.workbook.steps import Steps
 
 BETA_CEILING = 1e290
 
@@ -24,9 +25,7 @@ class Weights:
     stop: Area | None
     evidence: Formula
     """From a step and a state to the state's probability of emitting that step's observation."""
-    firsts: frozenset[int]
-    lasts: frozenset[int]
-    """The steps at which a sequence begins, and those at which one ends."""
+    steps: Steps
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class Forward:
 
     def unscaled(self, t: int, j: int) -> str:
         weights = self.weights
-        if t in weights.firsts:
+        if t in weights.steps.firsts:
             entering = f"{weights.start[j, 0]:rc}"
         elif self.viterbi:
             entering = self.dot(self.cells.alpha[t - 1, :], weights.transition[j, :])
@@ -72,9 +71,11 @@ class Recurrence(Forward):
         return f"{self.weights.evidence(t, j)}*{self.cells.beta[t, j]}{self.divided(t)}"
 
     def beta(self, t: int, i: int) -> str:
+        stop = self.weights.stop
+        return self.weights.steps.if_last(t, f"{stop[0, i]:r}" if stop else "1", lambda: self._carried_back(t, i))
+
+    def _carried_back(self, t: int, i: int) -> str:
         weights, cells = self.weights, self.cells
-        if t in weights.lasts:
-            return f"{weights.stop[0, i]:r}" if weights.stop else "1"
         if cells.onward and self.turned:
             beta = self.dot(cells.onward[t + 1, :], self.turned[i, :])
         else:
@@ -93,16 +94,17 @@ class Recurrence(Forward):
         return f"{'MAX' if self.viterbi else 'SUM'}({self.cells.product[t, :]})"
 
     def log_share(self, t: int, _: int) -> str:
-        ending = [self.cells.total] if t in self.weights.lasts else []
-        return "+".join(f"LN({area[t, 0]})" for area in (self.cells.divisor, *ending) if area)
+        scaling = [f"LN({self.cells.divisor[t, 0]})"] if self.cells.divisor else []
+        ending = "+".join([*scaling, f"LN({self.cells.total[t, 0]})"])
+        return self.weights.steps.if_last(t, ending, lambda: "".join(scaling) or "0")
 
     def contender(self, t: int, i: int) -> str:
         """μ of state i, times its way into the rest of the chosen path."""
         mu, weights = self.cells.alpha[t, i], self.weights
-        if t in weights.lasts:
-            return f"{mu}*{weights.stop[0, i]:r}" if weights.stop else f"{mu}"
-        column = weights.transition[:, i]
-        return f"{mu}*{pick(column, f'{self.cells.path[t + 1, 0]:c}', spelt=f'{column:r}')}"
+        column, ending = weights.transition[:, i], f"{mu}*{weights.stop[0, i]:r}" if weights.stop else f"{mu}"
+        return weights.steps.if_last(
+            t, ending, lambda: f"{mu}*{pick(column, f'{self.cells.path[t + 1, 0]:c}', spelt=f'{column:r}')}"
+        )
 
     def path(self, t: int, _: int) -> str:
         if self.cells.contenders:

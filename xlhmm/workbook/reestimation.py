@@ -20,15 +20,23 @@ class Reestimation:
         return arcs.below()[0, j * self.layout.n + i] if arcs else self.block.counts.transition[j, i]
 
     def summed_arcs(self, j: int, i: int) -> str:
-        cells, position = self.block.trellis, self.layout.position
+        """Rows that may be blank are summed apart, by the form of SUMPRODUCT that passes over text."""
+        cells, position, steps = self.block.trellis, self.layout.position, self.layout.sequences
+        viterbi, fixed, terms = self.layout.lesson.viterbi, steps.open.start if steps.open else self.layout.length, []
         if not self.layout.lesson.later_steps:
             return "0"
-        if self.layout.lesson.viterbi:
-            within = f"*({position[1:, 0]:rc}>1)" if position else ""
-            return f"SUMPRODUCT({cells.posterior[:-1, i]:r}*{cells.posterior[1:, j]:rc}{within})"
-        assert cells.onward
-        shares = f"{cells.alpha[:-1, i]:r}*{cells.onward[1:, j]:rc}/{cells.total[1:, 0]:rc}"
-        return f"{self.block.table.transition[j, i]}*SUMPRODUCT({shares})"
+        before, after = (cells.posterior, cells.posterior) if viterbi else (cells.alpha, cells.onward)
+        assert after
+        if fixed > 1:
+            within = (
+                (f"*({position[1:fixed, 0]:rc}>1)" if position else "") if viterbi else f"/{cells.total[1:fixed, 0]:rc}"
+            )
+            terms.append(f"SUMPRODUCT({before[: fixed - 1, i]:r}*{after[1:fixed, j]:rc}{within})")
+        if len(steps.open) > 1:
+            share = "" if viterbi else f"/{cells.total[fixed, 0]:rc}"
+            terms.append(f"SUMPRODUCT({before[fixed:-1, i]:r},{after[fixed + 1 :, j]:rc}){share}")
+        total = "+".join(terms)
+        return total if viterbi else f"{self.block.table.transition[j, i]}*{f'({total})' if len(terms) > 1 else total}"
 
     def transition(self, j: int, i: int) -> str:
         n = self.layout.n
@@ -43,9 +51,9 @@ class Reestimation:
 
     def stop_count(self, i: int) -> str:
         posterior, position = self.block.trellis.posterior, self.layout.position
-        if position:  # a sequence ends on the row before another begins
-            return f"SUMIF({position[1:, 0]:rc},1,{posterior[:-1, i]})+{posterior[-1, i]}"
-        return f"{posterior[-1, i]}"
+        last = self.layout.sequences.at_end(posterior[:, i])
+        # Each earlier sequence ends on the row before another begins.
+        return f"SUMIF({position[1:, 0]:rc},1,{posterior[:-1, i]})+{last}" if position else last
 
     def stop(self, _: int, i: int) -> str:
         leaving = self.block.table.leaving

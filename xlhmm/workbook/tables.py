@@ -1,6 +1,6 @@
 """Writing a parameter table onto a sheet: its heads, its labels and its formulas."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 
 from xlhmm.lesson.grid import grid_parts, grid_rows
@@ -11,9 +11,15 @@ from xlhmm.spreadsheet.styles import Style
 from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import TableCells
 
+FIXED_ENTRY = replace(styles.PARAMETER, colour=styles.MUTED)
 
-def frame_table(sheet: Sheet, table: TableCells, caption: str, letter: str = "p") -> None:
-    """Write a table's caption, heads and row labels."""
+
+def name_table(sheet: Sheet, table: TableCells, k: int) -> None:
+    sheet.names |= {f"{part}_{k}": area for part, area in table.parts.items()}
+
+
+def frame_table(sheet: Sheet, table: TableCells, caption: str, letter: str = "p", start: str = "") -> None:
+    """Write a table's caption, heads and row labels. `start` replaces the head of its last column."""
     lesson, body = table.lesson, table.body
     if caption:
         sheet.write(table.corner.moved(-1, 1 if table.corner.left <= 4 else 0), caption, styles.CAPTION)
@@ -21,11 +27,11 @@ def frame_table(sheet: Sheet, table: TableCells, caption: str, letter: str = "p"
     for j, state in enumerate(lesson.states):
         head = styles.HEAD.filled(styles.tint(colours.state_colour(j), 0.4))
         sheet.label(body.above()[0, j], [f"{letter}(…|{state})"], head)
-    sheet.label(body.above()[0, -1], [f"{letter}(…|START)"])
+    sheet.label(body.above()[0, -1], [start or f"{letter}(…|START)"])
     sheet.label(body.before(), [f"{letter}({outcome}|…)" for outcome in grid_rows(lesson)], styles.LABEL)
     if letter == "p" and lesson.family.spare_rows(lesson.has_missing):  # every state emits a missing observation
         sheet.followed.append(table.emitting[-1, :])
-        sheet.fill(table.emitting[-1, :], lambda r, c: 1, replace(styles.PARAMETER, colour=styles.MUTED))
+        sheet.fill(table.emitting[-1, :], lambda r, c: 1, FIXED_ENTRY)
 
 
 def compute_table(
@@ -36,12 +42,14 @@ def compute_table(
     where: str,
     style: Style = styles.PARAMETER,
     letter: str = "p",
+    only: Container[str] | None = None,
 ) -> None:
     """Fill a table with formulas, as the regions `start_KEY` and so on. `formula` is given each part and its area."""
     for part, names in grid_parts(table.lesson).items():
         area, down, across = table.parts[part], names.outcomes, names.conditions
         meaning = f"{letter}({{r}}|{{c}}) {where}"
-        sheet.compute(f"{part}_{key}", area, formula(part, area), style, meaning, None, down, across)
+        if only is None or part in only:
+            sheet.compute(f"{part}_{key}", area, formula(part, area), style, meaning, None, down, across)
 
 
 def copying(source: TableCells, table: TableCells) -> Callable[[str, Area], Formula]:

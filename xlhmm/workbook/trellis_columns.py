@@ -93,7 +93,9 @@ class TrellisColumns:
         if not area:
             return
         meaning = f"{{c}} at step {{r}} {self.where}"
-        self.sheet.compute(f"{name}_{self.key}", area, formula, quantity.cell, meaning, rows, across=heads)
+        self.sheet.compute(
+            f"{name}_{self.key}", area, self.layout.sequences.down(formula), quantity.cell, meaning, rows, across=heads
+        )
         headed(self.sheet, area, heads, band, quantity)
         if quantity.number != styles.SHARE and self.layout.length > 40:
             self.sheet.fit(area, [_WIDE_NUMBER])
@@ -127,7 +129,7 @@ class TrellisColumns:
         self._group("product", cells.product, formulas.product, products, "paths through", colours.PRODUCT)
         total, band = (f"max {a}{b}", "best path") if self.viterbi else (f"Σ {a}{b}", "all paths")
         self._group("total", cells.total, formulas.total, [total], band, colours.PRODUCT)
-        rows = None if layout.scaled else sorted(layout.lesson.lasts)
+        rows = None if layout.scaled else layout.sequences.endings
         logs = replace(colours.PRODUCT, number=styles.LOGARITHM)
         self._group("log_share", cells.log_share, formulas.log_share, ["ln p"], "its log", logs, rows)
         if self.viterbi:

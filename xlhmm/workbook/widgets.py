@@ -1,11 +1,14 @@
 """Small parts that several of a lesson's sheets share."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from xlhmm.lesson.model import Lesson
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.page import ask
 from xlhmm.spreadsheet.plan import Rule, Sheet
-from xlhmm.spreadsheet.regions import Choices
+from xlhmm.spreadsheet.regions import Choices, Numbers
 from xlhmm.spreadsheet.styles import Style
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
@@ -20,18 +23,41 @@ def state_choices(layout: Layout) -> Choices:
     return Choices(layout.states.words, layout.states.plural)
 
 
-def say_iteration(sheet: Sheet, area: Area) -> None:
+def ask_for_learning(sheet: Sheet, lesson: Lesson, row: Area) -> None:
+    """Ask for the smoothing and the shown iteration, in a row of five cells."""
+    ask(sheet, row[0, 0:2], "smoothing", "smoothing", lesson.smoothing, Numbers(0, 1e9))
+    iterations = Numbers(0, lesson.iterations, whole=True)
+    ask(sheet, row[0, 2:5], "table on the other sheets", "shown_iteration", 0, iterations)
+
+
+def say_iteration(sheet: Sheet, layout: Layout, area: Area) -> None:
     """Say which table the sheet shows, as a link to the cell that changes it."""
+    if not layout.lesson.learning:
+        return
     formula = '"Under table "&shown_iteration&" (change)"'
     sheet.compute("shown_caption", area, formula, replace(styles.LINK, align="left"), "the shown iteration")
     sheet.links.append((area[0, 0], "shown_iteration"))
 
 
 def copy_observations(sheet: Sheet, layout: Layout, area: Area, key: str) -> None:
-    """The first observations, down a column or along a row."""
+    """Copy the first observations, down a column or along a row."""
     source = layout.observations
     style = styles.CENTRED if area.columns == 1 else replace(styles.CENTRED, shrink=True)
-    sheet.compute(key, area, lambda r, c: f"{source[r + c, 0]}", style, "an observation")
+    sheet.compute(
+        key, area, lambda r, c: layout.sequences.if_used(r + c, f"{source[r + c, 0]}"), style, "an observation"
+    )
+
+
+def number_steps(
+    sheet: Sheet, layout: Layout, area: Area, style: Style = styles.LABEL, key: str = "", numbers: Sequence[int] = ()
+) -> None:
+    """Number the first steps down a column or along a row, or give them other `numbers` under a key of their own."""
+    shown, steps = numbers or range(1, area.size + 1), layout.sequences
+    if steps.open:
+        key = key or ("step_number" if area.columns == 1 else "step_across")
+        sheet.compute(key, area, lambda r, c: steps.if_used(r + c, str(shown[r + c])), style, "a step's number")
+    else:
+        sheet.fill(area, lambda r, c: shown[r + c], style)
 
 
 def colour_states(sheet: Sheet, area: Area, numbers: Area, count: int) -> None:

@@ -25,8 +25,8 @@ class Checker(Protocol):
     def random_parameters(self, weights: Floats) -> Floats:
         """Parameters (N, P) made from as many random weights from 0 to 1."""
 
-    def other_observations(self, case: Case, random: np.random.Generator, trial: int) -> Integers:
-        """Observations for a trial, unlike the workbook's own."""
+    def other_observations(self, case: Case, steps: int, random: np.random.Generator, trial: int) -> Integers:
+        """So many observations for a trial, unlike the workbook's own."""
 
     def renamed(self, lesson: Lesson) -> tuple[Floats, Integers]:
         """Other parameters and observations that are just as likely as the lesson's."""

@@ -46,7 +46,8 @@ def check_observations(case: Case, inputs: Inputs) -> None:
         value = inputs.value(address)
         if symbol == MISSING and not case.design.lesson.has_missing:
             raise InputError(f"{place_of(address)} is ?, but the workbook has no row for it; build it again")
-        if isinstance(value, str) and "symbol_number" not in case.map.areas:
+        needs_number = case.lesson.numeric if case.design.format > 1 else "symbol_number" not in case.map.areas
+        if isinstance(value, str) and needs_number and symbol != MISSING:
             raise InputError(f"{place_of(address)} holds {value!r} as text; type it again as a number")
         if isinstance(value, str) and value != word:
             raise InputError(f"{place_of(address)} holds {value!r}; type it as {word!r}")
@@ -56,14 +57,14 @@ def random_parameters(weights: Floats) -> Floats:
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-def other_observations(case: Case, random: np.random.Generator, trial: int) -> Integers:
+def other_observations(case: Case, steps: int, random: np.random.Generator, trial: int) -> Integers:
     """The first two sets tell apart steps that now show the same symbol, the nearest ones for certain.
 
     Every second later set moves each step on by one more symbol, so that in time each shows every one.
     """
     low = MISSING if case.design.lesson.has_missing else 0
     kinds = len(case.lesson.symbols) - low
-    others, symbols = max(1, kinds - 1), case.lesson.observed - low
+    others, symbols = max(1, kinds - 1), np.resize(case.lesson.observed, steps) - low
     turns = np.zeros_like(symbols)
     for symbol in np.unique(symbols):
         alike = symbols == symbol

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from xlhmm.verification.case import Case
 from xlhmm.verification.emissions import checker
 from xlhmm.verification.expected import decoding, diagram, inputs, learning, paths, trellises, worksheet
@@ -25,5 +27,5 @@ RIGHT_VALUES: dict[str, Callable[[Case], Expected]] = {
 
 
 def right_values(case: Case, sheet: str) -> Expected:
-    anywhere = checker(case.lesson).right_values(case) | {"shown_caption": Says(About(case.whole("shown_iteration")))}
-    return anywhere | RIGHT_VALUES[sheet](case)
+    anywhere = {"shown_caption": Says(About(case.whole("shown_iteration"))), "step_number": np.arange(case.length) + 1}
+    return anywhere | checker(case.lesson).right_values(case) | RIGHT_VALUES[sheet](case)

@@ -41,7 +41,8 @@ class _Frame:
 def diagram(case: Case) -> Expected:
     lesson, frame = case.lesson, _Frame(**case.facts["picture"])
     states = [lesson.states.index(str(name)) for name in case.controls.get("drawn_states", lesson.states[: frame.rows])]
-    steps = [max(0, case.whole("diagram_from") - 2 + x) for x in range(frame.window + 1)]
+    first = max(1, min(case.whole("diagram_from"), case.length - frame.window + 1))
+    steps = [min(max(0, first - 2 + x), case.length - 1) for x in range(frame.window + 1)]
     picture = _nodes(case, frame, states, steps) | _arcs(case, frame, states, steps)
     return {f"drawn_{key}": value for key, value in picture.items()} | _arithmetic(case)
 
@@ -57,8 +58,10 @@ def _nodes(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Ex
         "step_first": np.array(first) * 1,
         "step_symbol": symbol_numbers(lesson)[steps],
         "step_total": (found.total * found.divisor)[steps],
-        "step_title": [f"{lesson.step_name} {t + 1}: {lesson.words[t]}" for t in steps],
-        "step_START_y": np.where(first, frame.middle, frame.off),
+        "step_title": [
+            f"{lesson.step_name} {t + 1}: {lesson.words[t]}" if x <= case.length else " " for x, t in enumerate(steps)
+        ],
+        "step_START_y": np.where(first & (np.arange(len(steps)) <= case.length), frame.middle, frame.off),
         "node_alpha": Within(alpha, case.flushed),
         "node_beta": Within(beta, case.flushed),
         "node_posterior": Within(posterior, found.floor),
@@ -66,7 +69,7 @@ def _nodes(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Ex
             Says(lesson.states[state], _percent(p), About(a, case.flushed), About(b, case.flushed))
             for state, p, a, b in zip(at[1], posterior, alpha, beta, strict=True)
         ],
-        "node_y": [frame.off if x == 0 and first[1] else frame.y(m) for x, m in frame.nodes],
+        "node_y": [frame.off if (x == 0 and first[1]) or x > case.length else frame.y(m) for x, m in frame.nodes],
     }
 
 
@@ -82,6 +85,7 @@ def _arcs(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Exp
         else:
             transition, share = trellis.table.transition[source, target], leaving[source][t, target]
             origin = x - 1 + frame.radius, frame.y(i)
+        transition, share = (0, 0) if x > case.length else (transition, share)
         emission, end = np.exp(trellis.log_evidence[t, target]), (x - frame.radius, frame.y(j))
         label = [near + frame.label_at * (far - near) for near, far in zip(end, origin, strict=True)]
         arc = {"transition": transition, "emission": emission, "share": share, "label_x": label[0]}
@@ -105,7 +109,7 @@ def _arcs(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Exp
 def _arithmetic(case: Case) -> Expected:
     lesson, found, scaled = case.lesson, case.shown, case.scaled
     table, evidence = found.trellis.table, np.exp(found.trellis.log_evidence)
-    t, s = case.whole("spelt_step") - 1, case.state("spelt_state")
+    t, s = min(case.whole("spelt_step"), case.length) - 1, case.state("spelt_state")
     before, after = max(0, t - 1), min(t + 1, case.length - 1)
     each = np.column_stack(
         [found.alpha[before], table.transition[:, s], table.transition[s], evidence[after], found.beta[after]]

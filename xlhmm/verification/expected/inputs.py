@@ -6,10 +6,11 @@ import numpy as np
 
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import count_corpus
-from xlhmm.lesson.model import INITIAL
+from xlhmm.lesson.model import INITIAL, STATIONARY
 from xlhmm.lesson.status import OK
 from xlhmm.reference.fit import baseline_perplexity, events
 from xlhmm.verification.case import Case, table_keys
+from xlhmm.verification.expected.stationary import stationary_cells
 from xlhmm.verification.matching import LOGARITHM, About, Expected, Says, Within
 
 
@@ -19,6 +20,7 @@ def scenarios(case: Case) -> Expected:
     return {
         **table_keys(lesson.scenarios[lesson.scenario].table, "chosen"),
         **table_keys(lesson.scenarios[INITIAL].table, "initial"),
+        "start_chosen": lesson.scenarios[lesson.scenario].table.opening,
         "scenario_notes": [Says(scenario.note) for scenario in lesson.scenarios.values()],
         "scenario_offsets": tops - tops[0],
         "scenario_offset": tops[names.index(lesson.scenario)] - tops[0],
@@ -45,6 +47,8 @@ def _sums(case: Case) -> Floats:
 
 
 def _wrong_sum(case: Case) -> Says | None:
+    if case.lesson.as_printed:
+        return None
     return next((Says("sum to", About(total, 1e-6)) for total in _sums(case) if abs(total - 1) > 1e-6), None)
 
 
@@ -60,7 +64,11 @@ def checks(case: Case) -> Expected:
     return {
         "column_sum": sums,
         "column_off": (abs(sums - 1) > 1e-6) * 1,
-        "step_verdict": "ok",
+        "step_verdict": ["ok"] * case.length,
+        "entry_verdict": "ok",
+        "last_filled": np.minimum(np.arange(lesson.room or 0) + 1, case.length),
+        "steps_used": case.length,
+        **(stationary_cells(lesson.table.transition, "stationary_start") if lesson.start_rule == STATIONARY else {}),
         "test_sums": _wrong_sum(case) or "",
         "test": "",
         "status": right_status(case),

@@ -7,7 +7,7 @@ import numpy as np
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.grid import grid_parts, grid_rows
 from xlhmm.lesson.model import Lesson, Table
-from xlhmm.lesson.questions import BASELINE, PARAMETERS, Mention, asked, pieces
+from xlhmm.lesson.questions import BASELINE, PARAMETERS, Mention, asked, pieces, steps_needed
 from xlhmm.reference.fit import baseline_perplexity, perplexity
 from xlhmm.verification.case import Case, table_keys
 from xlhmm.verification.matching import About, Expected, Says, Within
@@ -22,18 +22,19 @@ def _grid(lesson: Lesson, table: Table) -> Floats:
 
 def learning(case: Case) -> Expected:
     lesson, watched = case.lesson, case.state("watched_state")
-    steps = np.arange(case.map.areas["heat"].columns) + case.whole("heat_from") - 1
+    numbers = np.arange(case.map.areas["heat"].columns) + case.whole("heat_from")
+    steps = numbers[numbers <= case.length] - 1
     passes = [case.rounds[k].found for k in case.facts["heat_iterations"]]
     last = len(case.rounds)
     right = table_keys(lesson.table, "first") | table_keys(case.table(last), "last", case.table_slack(last))
     right |= {
         "baseline": baseline_perplexity(lesson),
         "watched_number": watched + 1,
-        "heat_step": steps + 1,
+        "heat_step": numbers,
         "heat_caption": Says(f"p({lesson.states[watched]})"),
-        "heat_observation": [lesson.as_cell(lesson.words[t]) for t in steps],
+        "heat_observation": case.across([lesson.as_cell(lesson.words[t]) for t in steps], len(numbers)),
         "heat": Within(
-            np.array([found.trellis.posterior[steps, watched] for found in passes]),
+            case.across([found.trellis.posterior[steps, watched] for found in passes], len(numbers)),
             np.array([[found.floor] for found in passes]),
         ),
     }
@@ -75,6 +76,8 @@ def answers(case: Case) -> Expected:
     right: Expected = {}
     floor = max(result.found.floor for result in case.rounds) * 1e20
     for number, question in enumerate(asked(case.design.lesson), 1):
+        needed = steps_needed(question, case.design.lesson)
+        written = pieces(question.answer, case.design.lesson) if needed <= case.length else [f"needs {needed} steps"]
         parts = [
             piece
             if isinstance(piece, str)
@@ -82,7 +85,7 @@ def answers(case: Case) -> Expected:
                 math.prod(_number(case, named) for named in piece),
                 6e-4 if any(named.quantity == "log_likelihood" for named in piece) else min(floor, 1e-60),
             )
-            for piece in pieces(question.answer, case.design.lesson)
+            for piece in written
         ]
         shown = "yes" in case.controls["show_answers"] + case.controls[f"show_answer_{number}"]
         right[f"answer_{number}"] = Says(*parts) if shown else ""

@@ -13,9 +13,11 @@ from xlhmm.verification.matching import NOTHING, Expected, Within
 def all_paths(case: Case) -> Expected:
     lesson, table, n = case.lesson, case.shown.trellis.table, case.n
     steps = (case.map.areas["path_factor"].columns + 1) // 2
+    if steps > case.length:
+        return {region.key: "" for region in case.map.regions["All paths"] if region.key != "shown_caption"}
     paths, factors = reference.all_paths(table, table.evidence(lesson.observed[:steps]))
     products = factors.prod(axis=1)
-    stops = lesson.has_stop and steps == len(lesson.sequences[0])
+    stops = "path_stopped" in case.map.areas
     whole = products * table.ending[paths[:, -1]] if stops else products
     shares, floor = whole / whole.sum(), 1000 * NOTHING / whole.sum()
     ranks = len(paths) - np.lexsort(paths.T).argsort()
@@ -52,11 +54,12 @@ def all_paths(case: Case) -> Expected:
 
 def samples(case: Case) -> Expected:
     lesson, found, (multiplier, modulus) = case.lesson, case.summed, case.facts["generator"]
-    count, steps = case.map.areas["sampled"].shape
+    count, width = case.map.areas["sampled"].shape
+    steps = min(width, case.length)
     trellis, seed = found.trellis, case.whole("sample_seed")
-    draws = [seed * pow(multiplier, index + 1, modulus) % modulus for index in range(count * steps)]
-    uniforms = np.array(draws).reshape(count, steps) / modulus
-    paths = reference.sample_paths(trellis, uniforms)
+    draws = [seed * pow(multiplier, index + 1, modulus) % modulus for index in range(count * width)]
+    uniforms = np.array(draws).reshape(count, width) / modulus
+    paths = reference.sample_paths(trellis, uniforms[:, :steps])
     bounds = np.array([reference.next_state_chances(trellis, t).cumsum(axis=1) for t in range(steps)])
     slack = np.full(bounds.shape, found.floor)
     for t in (t for t in range(steps) if t not in lesson.firsts):
@@ -65,12 +68,16 @@ def samples(case: Case) -> Expected:
         bounds[t, ~possible] = 1
         bounds[t, possible & (before < 1e10 * found.floor)] = np.nan
         slack[t] = (found.floor / np.maximum(before, found.floor))[:, None]
-    return {
+    by_step = {
+        "step_across": np.arange(steps) + 1,
         "sampled_observations": [lesson.as_cell(word) for word in lesson.words[:steps]],
-        "uniform": uniforms,
-        "bound": Within(bounds, slack),
         "sampled_number": paths + 1,
         "sampled": case.names(paths),
         "sampled_average": (paths == np.arange(case.n)[:, None, None]).mean(axis=1),
-        "sampled_exact": Within(trellis.posterior[:steps].T, found.floor),
+    }
+    cells = width * case.n**2
+    return {key: case.across(values, width) for key, values in by_step.items()} | {
+        "uniform": uniforms,
+        "bound": Within(case.across(bounds.ravel(), cells), np.resize(slack, cells)),
+        "sampled_exact": Within(case.across(trellis.posterior[:steps].T, width), found.floor),
     }

@@ -63,6 +63,8 @@ def first_sheet(case: Case) -> Expected:
         "leaving_sums": [*lesson.table.leaving.sum(axis=1), lesson.table.start.sum()],
         "scenario_note": Says(lesson.scenarios[lesson.scenario].note),
         "status": right_status(case),
+        "prior": lesson.table.prior,
+        "position": [step + 1 for span in lesson.spans for step in range(len(span))],
         "zero": 0,
         "log_likelihood": Within(likelihoods, LOGARITHM),
         "perplexity": perplexities,

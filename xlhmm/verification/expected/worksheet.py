@@ -23,7 +23,7 @@ def _columns(case: Case) -> dict[str, Floats]:
 
 def solutions(case: Case) -> dict[str, Floats]:
     """What belongs in each group of blanks."""
-    asked = case.map.names["your_transition"].columns
+    asked = case.map.names["your_transition"].columns if case.lesson.learning else 0
     table = {part: values[:, :asked] for part, values in case.table(1).as_shown().items()}
     return {name: values for name, values in (_columns(case) | table).items() if f"your_{name}" in case.controls}
 

@@ -14,6 +14,7 @@ from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import Block, TableCells
 from xlhmm.workbook.emissions.kind import Tallies
 from xlhmm.workbook.frequencies import MOST_TALLY_CELLS, add_count_table, frequency_log, relative_frequency
+from xlhmm.workbook.steps import Steps
 
 _MOST_TALLY_COLUMNS = 24
 _TALLY_NOTE = (
@@ -40,21 +41,22 @@ class Categorical:
         heads = [f"p({state},{symbol})" for state in lesson.states for symbol in lesson.symbols]
         return Tallies(heads, "state and symbol", _TALLY_NOTE)
 
-    def add_observations(self, sheet: Sheet) -> None:
+    def add_observations(self, sheet: Sheet, steps: Steps, filled: int) -> None:
         lesson, observations = self.lesson, self.observations
         if self.looks_up:
             sheet.head(self.numbers, "no.", "The observation's row in the table, found with regard to case.")
             sheet.compute(
                 "symbol_number",
                 self.numbers,
-                lambda t, _: self.names.number_of(observations[t, 0]),
+                steps.down(lambda t, _: self.names.number_of(observations[t, 0])),
                 replace(styles.CENTRED, colour=styles.MUTED),
                 "the symbol's number at step {r}",
             )
         note = "The data: all that the model gets to see. Type another symbol, and everything follows."
+        note += " Paste in data of any length that fits, and clear the cells below them." * bool(steps.open)
         sheet.head(observations, lesson.observation_name, note + " ? is a missing one." * lesson.has_missing)
         style = styles.INPUT if lesson.numeric else styles.TEXT_INPUT
-        sheet.fill(observations, lambda t, _: lesson.as_cell(lesson.words[t]), style)
+        sheet.fill(observations, lambda t, _: lesson.as_cell(lesson.words[t]) if t < filled else None, style)
         sheet.domains.append((observations, Choices(self.names.words, self.names.plural)))
 
     def evidence(self, block: Block, t: int, j: int) -> str:
@@ -103,10 +105,11 @@ class Categorical:
     def distributions(self, table: TableCells) -> Area | None:
         return table.parts["emission"]
 
-    def is_valid(self, t: int) -> str:
+    def verdict(self, t: int, valid: str) -> str:
         observation = self.observations[t, 0]
-        known = self.names.has(observation)
-        return known if self.looks_up else f"AND(ISNUMBER({observation}),{known})"
+        if self.lesson.numeric:
+            valid = f'IF(AND(ISTEXT({observation}),{observation}<>"?"),"text",{valid})'
+        return f'IF({self.names.has(observation)},{valid},"unknown")'
 
     def add_baseline(self, sheet: Sheet, corner: Area) -> tuple[Area, Area]:
         symbols = self.lesson.symbols

@@ -7,6 +7,7 @@ from typing import Protocol
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.workbook.blocks import Block, TableCells
+from xlhmm.workbook.steps import Steps
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,8 @@ class Emissions(Protocol):
     def tallies(self) -> Tallies | None:
         """None where such columns would swamp the sheet, and `add_summed` takes their place."""
 
-    def add_observations(self, sheet: Sheet) -> None:
-        """Write the observations on the first sheet, with any workings that they need."""
+    def add_observations(self, sheet: Sheet, steps: Steps, filled: int) -> None:
+        """Write the first `filled` observations on the first sheet, with any workings that they need."""
 
     def evidence(self, block: Block, t: int, j: int) -> str:
         """p(the observation at step t | state j), to be filled down and across a trellis."""
@@ -51,8 +52,8 @@ class Emissions(Protocol):
     def distributions(self, table: TableCells) -> Area | None:
         """The cells whose columns are probability distributions, which sum to 1 and take smoothing."""
 
-    def is_valid(self, t: int) -> str:
-        """A test that the observation at step t is one that the model can take."""
+    def verdict(self, t: int, valid: str) -> str:
+        """`valid` if the model can take step t's observation. Else "unknown", or "text" for a number as text."""
 
     def add_baseline(self, sheet: Sheet, corner: Area) -> tuple[Area, Area]:
         """Score the observations under one state. Returns a cell that counts them, and their log-probabilities."""

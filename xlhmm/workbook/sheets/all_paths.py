@@ -5,7 +5,7 @@ from itertools import product
 
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.page import fit_screen, headed, new_sheet
-from xlhmm.spreadsheet.plan import Rule, Sheet
+from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.maxima import NEARLY
@@ -19,28 +19,34 @@ _MOST_PATHS = 300
 def _steps_listed(layout: Layout) -> int:
     """All of a short first sequence; otherwise three steps as in the paper, or fewer with many states."""
     whole = len(layout.lesson.sequences[0])
-    if whole <= 8 and layout.n**whole <= _MOST_PATHS:
+    if whole <= 8 and layout.n**whole <= _MOST_PATHS and 0 not in layout.sequences.open:
         return whole
-    return max(steps for steps in (1, 2, 3) if layout.n**steps <= _MOST_PATHS)
+    return max(steps for steps in (1, 2, 3) if layout.n**steps <= _MOST_PATHS and steps <= whole)
 
 
 def all_paths_sheet(layout: Layout) -> Sheet:
     lesson, steps = layout.lesson, _steps_listed(layout)
-    whole = steps == len(lesson.sequences[0])
+    whole = steps == len(lesson.sequences[0]) and 0 not in layout.sequences.open
     reach = ("the first sequence" if layout.several else "the data") if whole else f"{lesson.step_name} {steps}"
     hint = "Listing every path gives the same numbers as the trellis, which never lists one."
     if not whole:
         hint += " Shares and counts here take no account of later observations."
     sheet = new_sheet(ALL_PATHS, f"All paths {'through' if whole else 'as far as'} {reach}", hint)
-    say_iteration(sheet, sheet.at(3, 2, 1, 5))
     cells = PathCells.on(sheet, list(product(range(layout.n), repeat=steps)), layout.n, whole and lesson.has_stop)
     _paths(sheet, layout, cells)
     _factors(sheet, layout, cells)
     _shares(sheet, layout, cells)
     _best(sheet, layout, cells)
     bottom = add_path_totals(sheet, layout, cells)
+    sheet.regions = [replace(region, formula=_if_reached(layout, steps, region.formula)) for region in sheet.regions]
+    say_iteration(sheet, layout, sheet.at(3, 2, 1, 5))
     fit_screen(sheet, sheet.at(max(bottom, cells.shares.bottom + 1), cells.side.right))
     return sheet
+
+
+def _if_reached(layout: Layout, steps: int, formula: Formula) -> Formula:
+    """Blank the formula while the data are shorter than the paths."""
+    return lambda r, c: layout.sequences.if_used(steps - 1, formula(r, c))
 
 
 def _paths(sheet: Sheet, layout: Layout, cells: PathCells) -> None:

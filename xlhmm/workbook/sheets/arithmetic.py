@@ -21,17 +21,21 @@ def is_first(layout: Layout, step: object) -> str:
     return f"{pick(position, step) if position else step}=1"
 
 
+def _spelt_step(layout: Layout) -> str:
+    return f"MIN(spelt_step,{layout.sequences.count})" if layout.lesson.room else "spelt_step"
+
+
 def add_arithmetic(sheet: Sheet, layout: Layout, lines: Area, corner: Area) -> Area:
     """Write three pairs of lines, with their workings at `corner`, and return the next free corner."""
-    lesson, table, n = layout.lesson, layout.shown.table, layout.n
+    lesson, table, n, step = layout.lesson, layout.shown.table, layout.n, _spelt_step(layout)
     sheet.write(corner, "Workings: the arithmetic, as numbers and then as text", styles.CAPTION)
     place = corner.moved(2).sized(1, 3)
     state, before, after = (place[0, column] for column in range(3))
     sheet.label(place.above(), ["state no.", "step before", "step after"])
     places = [
         layout.states.number_of("spelt_state"),
-        "MAX(1,spelt_step-1)",
-        f"MIN({layout.length},spelt_step+1)",
+        f"MAX(1,{step}-1)",
+        f"MIN({layout.sequences.count},{step}+1)",
     ]
     sheet.compute("spelt_place", place, lambda _, c: places[c], styles.WORKING, "the place of the spelt-out node")
 
@@ -46,12 +50,12 @@ def add_arithmetic(sheet: Sheet, layout: Layout, lines: Area, corner: Area) -> A
 
     singles = [
         pick(table.start, state),
-        layout.emissions.evidence_at(layout.shown, "spelt_step", state),
+        layout.emissions.evidence_at(layout.shown, step, state),
         pick(table.stop, 1, state) if table.stop else "1",
-        *(layout.at_shown("divisor", step) if layout.scaled else "1" for step in ("spelt_step", after)),
-        *(layout.at_shown(name, "spelt_step", state) for name in ("alpha", "beta", "product")),
-        layout.at_shown("total", "spelt_step"),
-        layout.at_shown("posterior", "spelt_step", state),
+        *(layout.at_shown("divisor", row) if layout.scaled else "1" for row in (step, after)),
+        *(layout.at_shown(name, step, state) for name in ("alpha", "beta", "product")),
+        layout.at_shown("total", step),
+        layout.at_shown("posterior", step, state),
     ]
     each = place.below(n, gap=2).sized(n, len(BY_STATE))
     single = each.below(gap=2).sized(1, len(SINGLE))
@@ -72,7 +76,7 @@ def _as_text(sheet: Sheet, key: str, numbers: Area, texts: Area) -> None:
 
 
 def _lines(sheet: Sheet, layout: Layout, lines: Area, each: Area, text: dict[str, Area], after: Area) -> None:
-    lesson, viterbi = layout.lesson, layout.lesson.viterbi
+    lesson, viterbi, step = layout.lesson, layout.lesson.viterbi, _spelt_step(layout)
     a, b = letters(viterbi)
 
     def combined(columns: range) -> str:
@@ -84,9 +88,9 @@ def _lines(sheet: Sheet, layout: Layout, lines: Area, each: Area, text: dict[str
         return f'&" ÷ "&{text[name]}' if layout.scaled else ""
 
     def opening(letter: str) -> str:
-        return f'"{letter}("&spelt_state&{literal(f") at {lesson.step_name} ")}&spelt_step&"  =  "'
+        return f'"{letter}("&spelt_state&{literal(f") at {lesson.step_name} ")}&{step}&"  =  "'
 
-    first, last = is_first(layout, "spelt_step"), f"OR(spelt_step={layout.length},{is_first(layout, after)})"
+    first, last = is_first(layout, step), f"OR({step}={layout.sequences.count},{is_first(layout, after)})"
     alpha = f'IF({first},{text["start"]},{combined(range(2))})&" × "&{text["emission"]}{divided("divisor")}'
     beta = f"IF({last},{text['ending']},{combined(range(2, 5))}{divided('next divisor')})"
     posterior = f'{text["α"]}&" × "&{text["β"]}&" ÷ "&{text["total"]}&"  =  "&{text["posterior"]}'

@@ -8,16 +8,15 @@ from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import pick
 from xlhmm.spreadsheet.page import ask
 from xlhmm.spreadsheet.plan import Rule, Sheet
-from xlhmm.spreadsheet.regions import YES_NO, Choices, Numbers
+from xlhmm.spreadsheet.regions import YES_NO, Choices
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.trellis_columns import letters
+from xlhmm.workbook.widgets import ask_for_learning
 
 _COLUMNS = 14
-_HOW_TO = (
-    "Type in a yellow cell and everything follows. Each table gives the trellis below it, and each "
-    "trellis the next table, to the right. Point at a column's head for its meaning."
-)
+_HOW_TO = "Type in a yellow cell and everything follows. {}Point at a column's head for its meaning."
+_CHAIN = "Each table gives the trellis below it, and each trellis the next table, to the right. "
 
 
 def add_dashboard(sheet: Sheet, layout: Layout) -> Area:
@@ -27,13 +26,12 @@ def add_dashboard(sheet: Sheet, layout: Layout) -> Area:
     sheet.heights |= {1: 27, 4: 30, 7: 18}
     title = lesson.title + " (Viterbi)" * lesson.viterbi
     sheet.write(panel[0, :], title, replace(styles.TITLE, shrink=True))
-    sheet.write(panel[1, :], _HOW_TO, replace(styles.HINT, size=10, shrink=True))
+    sheet.write(panel[1, :], _HOW_TO.format(_CHAIN * lesson.learning), replace(styles.HINT, size=10, shrink=True))
     _key(sheet, layout, panel[2, :])
     _scenario(sheet, layout, panel[3, :])
-    ask(sheet, panel[5, 0:2], "smoothing", "smoothing", lesson.smoothing, Numbers(0, 1e9))
-    iterations = Numbers(0, lesson.iterations, whole=True)
-    ask(sheet, panel[5, 2:5], "table on the other sheets", "shown_iteration", 0, iterations)
-    _switches(sheet, layout, panel[5, 6:])
+    if lesson.learning:
+        ask_for_learning(sheet, lesson, panel[5, :5])
+    _switches(sheet, layout, panel[5, 6 * lesson.learning :])
 
     status = panel[6, 0]  # red unless it says OK, so that an error value is red too
     sheet.compute(
@@ -45,7 +43,8 @@ def add_dashboard(sheet: Sheet, layout: Layout) -> Area:
     )
     sheet.names["status"] = status
     sheet.rules.append(Rule([status], f'LEFT({status},{len(OK)})="{OK}"', styles.GOOD))
-    _block_links(sheet, layout, panel[7, :])
+    if lesson.learning:
+        _block_links(sheet, layout, panel[7, :])
     return panel
 
 
@@ -67,7 +66,7 @@ def _key(sheet: Sheet, layout: Layout, row: Area) -> None:
         ("arcs", colours.ARCS.band, 1),
     ]
     left = 0
-    for text, style, columns in chips:
+    for text, style, columns in chips if layout.lesson.learning else chips[:-2]:
         sheet.write(row[0, left : left + columns], text, style)
         left += columns
 
@@ -105,7 +104,7 @@ def _switches(sheet: Sheet, layout: Layout, row: Area) -> None:
             ],
         }.items():
             passes.setdefault(switch, []).extend(areas)
-    for index, ((name, label), blanked) in enumerate(passes.items()):
+    for index, ((name, label), blanked) in enumerate(list(passes.items())[: 3 + layout.lesson.learning]):
         cell = row[0, 2 * index : 2 * index + 2]
         ask(sheet, cell, label, name, "yes", YES_NO)
         sheet.rules.insert(0, Rule([area for area in blanked if area], f'{cell[0, 0]:rc}="no"', styles.BLANKED))

@@ -14,7 +14,7 @@ from xlhmm.workbook.maxima import NEARLY
 from xlhmm.workbook.recurrence import Forward
 from xlhmm.workbook.sheets.scoring import add_scores
 from xlhmm.workbook.trellis_columns import TrellisColumns
-from xlhmm.workbook.widgets import colour_states, copy_observations, rule_sequences, say_iteration
+from xlhmm.workbook.widgets import colour_states, copy_observations, number_steps, rule_sequences, say_iteration
 
 _TOP = 13
 _NAME = replace(styles.CENTRED, bold=True)
@@ -71,7 +71,7 @@ class _Cells:
 def decoding_sheet(layout: Layout) -> Sheet:
     hint = "Viterbi finds the one best path. The likeliest states are picked step by step, and need not form a path."
     sheet = new_sheet(DECODING, "Reading off the hidden states", hint)
-    say_iteration(sheet, sheet.at(3, 2, 1, 3))
+    say_iteration(sheet, layout, sheet.at(3, 2, 1, 3))
     cells = _Cells.on(sheet, layout)
     _steps(sheet, layout, cells)
     _backpointers(sheet, layout, cells)
@@ -91,14 +91,16 @@ def decoding_sheet(layout: Layout) -> Sheet:
     return sheet
 
 
-def _column(sheet: Sheet, key: str, area: Area, formula: Formula, style: styles.Style, meaning: str) -> None:
-    sheet.compute(key, area, formula, style, meaning + " at step {r}")
+def _column(
+    sheet: Sheet, layout: Layout, key: str, area: Area, formula: Formula, style: styles.Style, meaning: str
+) -> None:
+    sheet.compute(key, area, layout.sequences.down(formula), style, meaning + " at step {r}")
 
 
 def _steps(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
     lesson = layout.lesson
     sheet.label(cells.steps.above().sized(1, 2), [lesson.step_name, lesson.observation_name])
-    sheet.fill(cells.steps, lambda t, _: t + 1, styles.LABEL)
+    number_steps(sheet, layout, cells.steps)
     copy_observations(sheet, layout, cells.observations, "observations")
     sheet.fit(cells.observations, [*lesson.symbols, *lesson.words])
 
@@ -111,7 +113,7 @@ def _backpointers(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
     sheet.compute(
         "backpointer",
         cells.back,
-        lambda t, j: layout.states.word_at(maxima.first_best(mu[t - 1, :], transition[j, :])),
+        layout.sequences.down(lambda t, j: layout.states.word_at(maxima.first_best(mu[t - 1, :], transition[j, :]))),
         replace(colours.ALPHA.cell, align="center", number="General"),
         "the backpointer of {c} at step {r}",
         lesson.later_steps,
@@ -123,37 +125,41 @@ def _backpointers(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
 
 
 def _best_path(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
-    table, lasts, mu, best = layout.shown.table, layout.lesson.lasts, cells.forward.alpha, cells.best
+    table, steps, mu, best = layout.shown.table, layout.sequences, cells.forward.alpha, cells.best
 
     def at_state(area: Area, t: int) -> str:
         return pick(area[t, :], 1, best.numbers[t, 0], f"{area[t, :]}")
 
     def traced_back(t: int, _: int) -> str:
-        if t in lasts:
-            return layout.states.word_at(maxima.first_best(mu[t, :], table.stop))
-        return at_state(cells.back, t + 1)
+        ending = (
+            layout.states.word_at(maxima.first_best(mu[t, :], table.stop))
+            if t in steps.lasts or t in steps.open
+            else ""
+        )
+        return steps.if_last(t, ending, lambda: at_state(cells.back, t + 1))
 
     def tied(t: int, _: int) -> str:
         """Whether a second state leads into the rest of the path as well as the chosen one does."""
         here, row, nearly = best.numbers[t, 0], f"{mu[t, :]}", f"{NEARLY}*{cells.mu_on_path[t, 0]}"
-        if t not in lasts:
+
+        def going_on() -> str:
             onward = pick(table.transition, best.numbers[t + 1, 0], here)
             good = f"({row}*{table.transition:rc}>={nearly}*{onward})"
-            good += f"*({layout.state_numbers:rc}={best.numbers[t + 1, 0]})"
-        elif table.stop:
-            good = f"({row}*{table.stop:rc}>={nearly}*{pick(table.stop, 1, here)})*1"
-        else:
-            good = f"({row}>={nearly})*1"
-        return f'IF(SUMPRODUCT({good})>1,"tie","")'
+            return f"SUMPRODUCT({good}*({layout.state_numbers:rc}={best.numbers[t + 1, 0]}))"
+
+        ending = f"{row}*{table.stop:rc}>={nearly}*{pick(table.stop, 1, here)}" if table.stop else f"{row}>={nearly}"
+        return f'IF({steps.if_last(t, f"SUMPRODUCT(({ending})*1)", going_on)}>1,"tie","")'
 
     def number(t: int, _: int) -> str:
         return layout.states.number_of(best.names[t, 0])
 
     faint = styles.WORKING.showing(styles.TINY)
-    _column(sheet, "viterbi_path", best.names, traced_back, _NAME, "the best path's state")
-    _column(sheet, "viterbi_number", best.numbers, number, styles.WORKING, "the number of the best path's state")
-    _column(sheet, "mu_on_path", cells.mu_on_path, lambda t, _: at_state(mu, t), faint, "the path's μ")
-    _column(sheet, "tie", cells.tie, tied, _NAME, "the mark of a tie")
+    _column(sheet, layout, "viterbi_path", best.names, traced_back, _NAME, "the best path's state")
+    _column(
+        sheet, layout, "viterbi_number", best.numbers, number, styles.WORKING, "the number of the best path's state"
+    )
+    _column(sheet, layout, "mu_on_path", cells.mu_on_path, lambda t, _: at_state(mu, t), faint, "the path's μ")
+    _column(sheet, layout, "tie", cells.tie, tied, _NAME, "the mark of a tie")
     sheet.names["mu_on_path"] = cells.mu_on_path
 
 
@@ -171,9 +177,11 @@ def _likeliest_states(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
 
     style, meaning = colours.POSTERIOR.cell, "p({c}) at step {r}"
     sheet.compute("posterior_shown", cells.posterior, lambda t, j: f"{exact[t, j]}", style, meaning, across=states)
-    _column(sheet, "posterior_number", path.numbers, number, styles.WORKING, "the number of the likeliest state")
-    _column(sheet, "posterior_path", path.names, name, _NAME, "the likeliest state")
-    _column(sheet, "differ", cells.differ, differ, _NAME, "the difference")
+    _column(
+        sheet, layout, "posterior_number", path.numbers, number, styles.WORKING, "the number of the likeliest state"
+    )
+    _column(sheet, layout, "posterior_path", path.names, name, _NAME, "the likeliest state")
+    _column(sheet, layout, "differ", cells.differ, differ, _NAME, "the difference")
 
 
 def _headings(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
@@ -217,15 +225,25 @@ def _weigh(sheet: Sheet, layout: Layout, path: _Path) -> None:
         entering = (
             pick(table.start, here) if t in lesson.firsts else pick(table.transition, here, path.numbers[t - 1, 0])
         )
-        ending = f"*{pick(table.stop, 1, here)}" if table.stop and t in lesson.lasts else ""
-        return f"{entering}*{layout.emissions.evidence_at(layout.shown, t, here)}{ending}"
+        weight = f"{entering}*{layout.emissions.evidence_at(layout.shown, t, here)}"
+        if not table.stop:
+            return weight
+        return layout.sequences.if_last(t, f"{weight}*{pick(table.stop, 1, here)}", lambda: weight)
 
     def log(t: int, _: int) -> str:
         return f'IF({path.factors[t, 0]}>0,LN({path.factors[t, 0]}),"−∞")'
 
     meaning = f"step {{r}}'s factor in the probability of the {path.title}"
-    sheet.compute(f"{path.key}_factor", path.factors, factor, styles.WORKING.showing(styles.TINY), meaning)
-    sheet.compute(f"{path.key}_log", path.logs, log, styles.WORKING.showing(styles.LOGARITHM), f"ln of {meaning}")
+    sheet.compute(
+        f"{path.key}_factor", path.factors, layout.sequences.down(factor), styles.WORKING.showing(styles.TINY), meaning
+    )
+    sheet.compute(
+        f"{path.key}_log",
+        path.logs,
+        layout.sequences.down(log),
+        styles.WORKING.showing(styles.LOGARITHM),
+        f"ln of {meaning}",
+    )
 
 
 def _summary(sheet: Sheet, layout: Layout, paths: tuple[_Path, _Path], differ: Area) -> None:
@@ -244,7 +262,7 @@ def _summary(sheet: Sheet, layout: Layout, paths: tuple[_Path, _Path], differ: A
         sheet.compute(f"{path.key}_probability", probability, formula, style, f"p of the {path.title}")
     line, logs, name = sheet.at(9, 2, 1, 12), paths[1].logs, layout.lesson.step_name
     warning = literal(f"Warning: the likeliest states form an impossible path, of probability 0. It breaks at {name} ")
-    agreement = f'"The two readings differ in "&COUNTIF({differ},"differ")&" of {layout.length} places."'
+    agreement = f'"The two readings differ in "&COUNTIF({differ},"differ")&" of "&{layout.sequences.count}&" places."'
     formula = f'IF(MIN({paths[1].factors})>0,{agreement},{warning}&MATCH("−∞",{logs},0)&".")'
     sheet.compute(
         "decoding_verdict", line, formula, replace(styles.VERDICT, wrap=False), "the verdict on the two paths"

@@ -39,7 +39,7 @@ def _controls(sheet: Sheet, layout: Layout, frame: Frame) -> None:
     ask(sheet, row[0, 0:2], f"draw from {step}", "diagram_from", 1, firsts)
     ask(sheet, row[0, 3:5], f"spell out {step}", "spelt_step", min(3, layout.length), steps)
     ask(sheet, row[0, 5:7], "and state", "spelt_state", states[featured_state(layout)], state_choices(layout))
-    say_iteration(sheet, row[0, 8:11])
+    say_iteration(sheet, layout, row[0, 8:11])
     if layout.n > frame.rows:
         drawn = row[0, 12 : 12 + frame.rows]
         sheet.write(drawn.above(), "states drawn", styles.LABEL)

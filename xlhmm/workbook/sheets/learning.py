@@ -13,6 +13,7 @@ from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.workbook import block_charts, colours
 from xlhmm.workbook.blocks import TableCells
 from xlhmm.workbook.layout import Layout
+from xlhmm.workbook.steps import USED
 from xlhmm.workbook.tables import compute_table, copying, frame_table
 from xlhmm.workbook.widgets import featured_state, state_choices
 
@@ -146,13 +147,18 @@ def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
     sheet.compute("heat_caption", heat.before().above(2), caption, styles.CAPTION, "the heat map's caption")
     sheet.label(numbers.through(seen).before(), [lesson.step_name, lesson.observation_name], styles.LABEL)
     sheet.label(heat.before(), [f"iteration {k}" for k in iterations], styles.LABEL)
+
+    def observation(_: int, c: int) -> str:
+        found = pick(layout.observations, f"{numbers[0, c]:r}", spelt="observations")
+        return f'IF({numbers[0, c]}>{USED},"",{found})' if lesson.room else found
+
     upright = longest(lesson.symbols) > 1.3 * sheet.width(heat[0, 0])
     if upright:
         sheet.heights[seen.top] = min(120, 5.5 * longest(lesson.symbols))
     sheet.compute(
         "heat_observation",
         seen,
-        lambda _, c: pick(layout.observations, f"{numbers[0, c]:r}", spelt="observations"),
+        observation,
         replace(styles.CENTRED, rotated=upright, shrink=not upright),
         "an observation",
     )

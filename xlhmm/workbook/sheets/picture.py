@@ -16,6 +16,7 @@ from xlhmm.spreadsheet.plan import Formula, Series, Sheet
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.sheets.arithmetic import is_first
+from xlhmm.workbook.steps import USED
 from xlhmm.workbook.trellis_columns import letters
 
 WEIGHTS = ((-1, 0.0213, 0.75, 0.35), (0.0213, 0.1713, 2, 0.55), (0.1713, 0.5513, 4, 0.75), (0.5513, 2, 7, 1))
@@ -111,11 +112,20 @@ class Picture:
         nodes = self.draw_nodes(coloured=not drawn)
         return self.draw_arcs() + nodes + steps
 
+    def step_number(self, x: int) -> str:
+        """Where there is room, the window stays within the data, however short they are."""
+        if not self.layout.lesson.room:
+            return f"diagram_from+{x - 1}" if x else "MAX(1,diagram_from-1)"
+        first = f"MAX(1,MIN(diagram_from,{USED}-{self.frame.window - 1}))"
+        return f"MIN({first}+{x - 1},{USED})" if x else f"MAX(1,{first}-1)"
+
+    def if_reached(self, x: int, formula: object, otherwise: object) -> str:
+        """For the columns of the picture that data shorter than the window leave empty."""
+        return f"IF({USED}<{x},{otherwise},{formula})" if self.layout.lesson.room and x > 1 else str(formula)
+
     def draw_steps(self) -> list[Series]:
         layout, frame, steps = self.layout, self.frame, Columns(self.steps)
-        t = self.step = self.column(
-            steps, "step_number", lambda x, _: f"diagram_from+{x - 1}" if x else "MAX(1,diagram_from-1)"
-        )
+        t = self.step = self.column(steps, "step_number", lambda x, _: self.step_number(x))
         self.first = self.column(steps, "step_first", lambda x, _: f"IF({is_first(layout, t[x, 0])},1,0)")
         factors = ["total", *["divisor"] * layout.scaled]
         self.total = self.column(
@@ -125,14 +135,17 @@ class Picture:
         titles = self.column(
             steps,
             "step_title",
-            lambda x, _: f'{name}&{t[x, 0]}&": "&{pick(layout.observations, t[x, 0], spelt="observations")}',
+            lambda x, _: self.if_reached(x, f'{name}&{t[x, 0]}&": "&{pick(layout.observations, t[x, 0])}', '" "'),
             window,
         )
         title_x = self.fixed(steps, "title x", list(range(frame.window + 1)))
         title_y = self.fixed(steps, "title y", [frame.rows - 0.44] * (frame.window + 1))
         self.start_x = self.fixed(steps, "START x", [None, 0, *(x - NEW_START for x in window[1:])])
         start_y = self.column(
-            steps, "step_START_y", lambda x, _: f"IF({self.first[x, 0]}=1,{frame.middle},{OFF_THE_CHART})", window
+            steps,
+            "step_START_y",
+            lambda x, _: self.if_reached(x, f"IF({self.first[x, 0]}=1,{frame.middle},{OFF_THE_CHART})", OFF_THE_CHART),
+            window,
         )
         series = []
         for x in window:
@@ -163,7 +176,11 @@ class Picture:
 
         def node_y(r: int, _: int) -> str:
             x, m = frame.nodes[r]
-            return str(frame.y(m)) if x else f"IF({self.first[1, 0]}=1,{OFF_THE_CHART},{frame.y(m)})"
+            return (
+                self.if_reached(x, frame.y(m), OFF_THE_CHART)
+                if x
+                else f"IF({self.first[1, 0]}=1,{OFF_THE_CHART},{frame.y(m)})"
+            )
 
         labels = self.column(nodes, "node_label", node_label)
         xs, ys = self.fixed(nodes, "x", [x for x, _ in frame.nodes]), self.column(nodes, "node_y", node_y)
@@ -189,7 +206,8 @@ class Picture:
         def entering(r: int, x: int, i: int, j: int) -> str:
             """From START there is one arc into each state, and the top row's arcs stand for them."""
             start = pick(table.start, self.states[j, 0]) if i == 0 else 0
-            return f"IF({begins(x)},{start},{pick(table.transition, self.states[j, 0], self.states[i, 0])})"
+            onward = pick(table.transition, self.states[j, 0], self.states[i, 0])
+            return self.if_reached(x, f"IF({begins(x)},{start},{onward})", 0)
 
         transition = column("transition", entering)
         emission = column(
@@ -204,7 +222,7 @@ class Picture:
             )
             if layout.lesson.viterbi:
                 within = f"{self.posterior[left, 0]}*{self.posterior[entered, 0]}"
-            return f"IF({begins(x)},{self.posterior[entered, 0] if i == 0 else 0},{within})"
+            return self.if_reached(x, f"IF({begins(x)},{self.posterior[entered, 0] if i == 0 else 0},{within})", 0)
 
         share = column("share", carried)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from xlhmm import limits
 from xlhmm.lesson.model import Question
-from xlhmm.lesson.questions import BASELINE, PARAMETERS, PLACES, Mention, asked, mention, pieces
+from xlhmm.lesson.questions import BASELINE, PARAMETERS, PLACES, Mention, asked, mention, pieces, steps_needed
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import in_digits, literal
@@ -111,4 +111,7 @@ def _answer(layout: Layout, question: Question) -> str:
             parts.append(f"FIXED({number},3,TRUE)")
         else:
             parts.append(in_digits(number if len(piece) == 1 else f"({number})"))
-    return "&".join(parts) or '""'
+    answer, needed = "&".join(parts) or '""', steps_needed(question, layout.lesson)
+    if needed - 1 not in layout.sequences.open[1:]:
+        return answer
+    return f'IF({layout.sequences.count}<{needed},"This answer needs {needed} steps of data.",{answer})'

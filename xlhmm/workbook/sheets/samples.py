@@ -9,7 +9,7 @@ from xlhmm.spreadsheet.plan import Chart, Series, Sheet
 from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.widgets import colour_states, copy_observations, featured_state, say_iteration
+from xlhmm.workbook.widgets import colour_states, copy_observations, featured_state, number_steps, say_iteration
 
 SAMPLES = "Samples"
 _PATHS = 20
@@ -36,7 +36,7 @@ def samples_sheet(layout: Layout) -> Sheet:
     observed = longest([*lesson.symbols, *lesson.words[:steps]])
     sheet.set_width(names, max(4.2, longest(lesson.states), min(14, 130 / steps, observed + 4)))
     ask(sheet, sheet.at(4, 2), "seed", "sample_seed", 1, Numbers(1, 1_000_000, whole=True))
-    say_iteration(sheet, sheet.at(4, 4, 1, 6))
+    say_iteration(sheet, layout, sheet.at(4, 4, 1, 6))
     for area in (names, uniforms, numbers):
         sheet.label(area.before(), [f"path {row + 1}" for row in range(_PATHS)], styles.LABEL)
     _uniforms(sheet, uniforms)
@@ -77,7 +77,15 @@ def _bounds(sheet: Sheet, layout: Layout, bounds: Area) -> None:
     sheet.write(bounds.before().above(), caption, styles.CAPTION)
     sheet.label(bounds.before(), rows, styles.LABEL)
     meaning = "the chance of {c} or earlier at step {r}"
-    sheet.compute("bound", bounds, bound, _FRACTION, meaning, down=rows, across=lesson.states)
+    sheet.compute(
+        "bound",
+        bounds,
+        lambda row, j: layout.sequences.if_used(row // layout.n, bound(row, j)),
+        _FRACTION,
+        meaning,
+        down=rows,
+        across=lesson.states,
+    )
 
 
 def _draws(sheet: Sheet, layout: Layout, uniforms: Area, bounds: Area, numbers: Area) -> None:
@@ -87,15 +95,27 @@ def _draws(sheet: Sheet, layout: Layout, uniforms: Area, bounds: Area, numbers: 
 
     caption = "Workings: the first state whose bound, below, is above the random number"
     sheet.write(numbers.before().above(), caption, styles.CAPTION)
-    sheet.compute("sampled_number", numbers, drawn, styles.WORKING, "the state number of path {r} at step {c}")
+    sheet.compute(
+        "sampled_number",
+        numbers,
+        layout.sequences.across(drawn),
+        styles.WORKING,
+        "the state number of path {r} at step {c}",
+    )
 
 
 def _paths(sheet: Sheet, layout: Layout, names: Area, numbers: Area) -> None:
     lesson, meaning = layout.lesson, "the state of path {r} at step {c}"
     sheet.label(names.before().above(1).sized(2, 1), [lesson.step_name, lesson.observation_name], styles.LABEL)
-    sheet.fill(names.above(1), lambda _, t: t + 1, styles.LABEL)
+    number_steps(sheet, layout, names.above(1))
     copy_observations(sheet, layout, names.above(), "sampled_observations")
-    sheet.compute("sampled", names, lambda r, t: layout.states.word_at(numbers[r, t]), styles.CENTRED, meaning)
+    sheet.compute(
+        "sampled",
+        names,
+        layout.sequences.across(lambda r, t: layout.states.word_at(numbers[r, t])),
+        styles.CENTRED,
+        meaning,
+    )
     colour_states(sheet, names, numbers, layout.n)
 
 
@@ -108,7 +128,7 @@ def _shares(sheet: Sheet, layout: Layout, numbers: Area, average: Area, exact: A
     sheet.compute(
         "sampled_average",
         average,
-        lambda j, t: f"COUNTIF({numbers[:, t]:r},{j + 1})/{_PATHS}",
+        layout.sequences.across(lambda j, t: f"COUNTIF({numbers[:, t]:r},{j + 1})/{_PATHS}"),
         style,
         "the share of paths in {r} at step {c}",
         down=states,

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from xlhmm.lesson.arrays import Floats
-from xlhmm.lesson.model import INITIAL, OWN
+from xlhmm.lesson.grid import as_typed, typed_parts
+from xlhmm.lesson.model import INITIAL, OWN, PRIOR, STATIONARY
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import pick
@@ -12,7 +13,7 @@ from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.workbook.blocks import TableCells
 from xlhmm.workbook.layout import SCENARIOS, Layout
-from xlhmm.workbook.tables import compute_table, copying, frame_table
+from xlhmm.workbook.tables import FIXED_ENTRY, compute_table, copying, frame_table
 
 _STEPS = (
     "The drop-down on the first sheet copies one of the tables below into table 0.",
@@ -25,23 +26,31 @@ def scenarios_sheet(layout: Layout) -> Sheet:
     corners = (chosen.corner.moved((chosen.body.rows + 4) * (n + 1)) for n in range(len(lesson.scenarios)))
     tables = {name: TableCells(corner, lesson) for name, corner in zip(lesson.scenarios, corners, strict=True)}
     sheet = new_sheet(SCENARIOS, "Scenarios", _STEPS[0])
-    sheet.write(sheet.at(3, 2), _STEPS[1], styles.HINT)
-    sheet.link(sheet.at(5, 2, 1, 2), "the last table", layout.tables[-1].body)
+    if lesson.learning:
+        sheet.write(sheet.at(3, 2), _STEPS[1], styles.HINT)
+        sheet.link(sheet.at(5, 2, 1, 2), "the last table", layout.tables[-1].body)
     sheet.link(sheet.at(6, 2, 1, 2), f"the grid for “{OWN}”", tables[OWN].body)
     for number, (name, table) in enumerate(tables.items(), 1):
-        frame_table(sheet, table, name)
+        _frame(sheet, table, name)
         sheet.names[f"scenario_table_{number}"] = table.body
         if table.stop:
-            sheet.write(table.stop.after(), 0, replace(styles.PARAMETER, colour=styles.MUTED))
+            sheet.write(table.stop.after(), 0, FIXED_ENTRY)
         if name == INITIAL and lesson.tagged:
             compute_table(sheet, table, "initial", copying(layout.corpus_table, table), "in the initial scenario")
         else:
-            for part, values in lesson.scenarios[name].table.as_shown().items():
+            for part, values in as_typed(lesson.scenarios[name].table, lesson).items():
                 _inputs(sheet, table.parts[part], values)
     _listing(sheet, layout, tables)
     _chosen(sheet, layout, list(tables.values()))
     sheet.pages = [sheet.at(1, 2).through(sheet.at(tables[OWN].body.bottom, layout.scenario_list.right + 1))]
     return sheet
+
+
+def _frame(sheet: Sheet, table: TableCells, caption: str) -> None:
+    rule = table.lesson.start_rule
+    frame_table(sheet, table, caption, start="prior" * (rule == PRIOR))
+    if rule == STATIONARY:
+        sheet.fill(table.start, lambda r, c: STATIONARY, replace(FIXED_ENTRY, align="center"))
 
 
 def _chosen(sheet: Sheet, layout: Layout, tables: list[TableCells]) -> None:
@@ -64,8 +73,8 @@ def _chosen(sheet: Sheet, layout: Layout, tables: list[TableCells]) -> None:
         stack = chosen.twin(area, first).through(chosen.twin(area, last))
         return lambda r, c: f"INDEX({stack[:, c]:r},{offset:rc}+{r + 1},1)"
 
-    frame_table(sheet, chosen, "The chosen scenario")
-    compute_table(sheet, chosen, "chosen", formula, "in the chosen scenario")
+    _frame(sheet, chosen, "The chosen scenario")
+    compute_table(sheet, chosen, "chosen", formula, "in the chosen scenario", only=typed_parts(layout.lesson))
     sheet.names["chosen_table"] = chosen.body
 
 

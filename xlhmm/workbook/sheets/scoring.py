@@ -19,14 +19,19 @@ def add_scores(
     `decoded` holds the two readings' state numbers, and `numbers` is a free column for the labels'.
     """
     lesson, labels = layout.lesson, layout.labels
+
+    def label(t: int) -> str:
+        return f'IF({known[t, 0]}="","?",{known[t, 0]})' if lesson.room else f"{known[t, 0]}"
+
     headed(sheet, known, ["state"], "known", colours.PRODUCT)
     sheet.fit(known, labels.words)
-    sheet.control("known_states", known, lesson.known_states, Choices(labels.words, labels.plural))
+    given = [*lesson.known_states, *[None] * (known.rows - len(lesson.known_states))]
+    sheet.control("known_states", known, given, Choices(labels.words + ("",) * bool(lesson.room), labels.plural))
     sheet.label(numbers.above(), ["known no."])
     sheet.compute(
         "known_number",
         numbers,
-        lambda t, _: labels.number_of(known[t, 0]),
+        layout.sequences.down(lambda t, _: labels.number_of(label(t))),
         styles.WORKING,
         "label {r}'s number",
     )

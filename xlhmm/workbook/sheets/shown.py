@@ -8,13 +8,13 @@ from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.workbook.layout import SHOWN, Layout
 from xlhmm.workbook.tables import compute_table, frame_table
 from xlhmm.workbook.trellis_columns import TrellisColumns
-from xlhmm.workbook.widgets import rule_sequences, say_iteration
+from xlhmm.workbook.widgets import number_steps, rule_sequences, say_iteration
 
 
 def shown_sheet(layout: Layout) -> Sheet:
     hint = "The table that Diagram, Decoding, All paths and Samples work from, with its forward-backward trellis."
     sheet, block = new_sheet(SHOWN, "The shown table", hint), layout.shown
-    say_iteration(sheet, sheet.at(4, 2, 1, 3))
+    say_iteration(sheet, layout, sheet.at(4, 2, 1, 3))
     if layout.lesson.iterations:
         _offsets(sheet, layout)
 
@@ -30,7 +30,7 @@ def shown_sheet(layout: Layout) -> Sheet:
     columns.posteriors(recurrence)
     steps = block.trellis.area.before()
     sheet.label(steps.above(), [layout.lesson.step_name])
-    sheet.fill(steps, lambda t, _: t + 1, styles.LABEL)
+    number_steps(sheet, layout, steps)
     rule_sequences(sheet, layout, steps.through(block.trellis.posterior))
     sheet.pages = [sheet.at(1, 2).through(block.trellis.area)]
     return sheet

@@ -2,41 +2,47 @@
 
 from dataclasses import replace
 
+from xlhmm.lesson.design import last_label
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
-from xlhmm.spreadsheet.expressions import column_sums
 from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
-from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.workbook import block_charts, colours
-from xlhmm.workbook.blocks import Block, TableCells
+from xlhmm.workbook.blocks import Block
 from xlhmm.workbook.frequencies import add_count_table
 from xlhmm.workbook.layout import TRELLISES, Layout
 from xlhmm.workbook.maxima import NEARLY
 from xlhmm.workbook.reestimation import Reestimation
 from xlhmm.workbook.sheets.dashboard import add_dashboard
-from xlhmm.workbook.tables import compute_table, copying, frame_table
+from xlhmm.workbook.sheets.first_table import add_first_table
+from xlhmm.workbook.steps import USED
+from xlhmm.workbook.tables import FIXED_ENTRY, compute_table, copying, frame_table, name_table
 from xlhmm.workbook.trellis_columns import TrellisColumns
-from xlhmm.workbook.widgets import rule_sequences
+from xlhmm.workbook.widgets import number_steps, rule_sequences
 
 _CHARTS_WIDTH = 120
-_FAINT = replace(styles.PARAMETER, colour=styles.MUTED)
-_SUM = styles.Style(colour=styles.MUTED, size=9, number="0.000")
 
 
 def trellises_sheet(layout: Layout) -> Sheet:
     sheet = Sheet(TRELLISES, zoom=115)
     _steps(sheet, layout)
-    _first_table(sheet, layout)
+    add_first_table(sheet, layout)
     for k, block in enumerate(layout.blocks):
         _block(sheet, layout, block, k)
-        _next_table(sheet, layout, block, k + 1)
-    _summary(sheet, layout)
+        if layout.lesson.learning:
+            _next_table(sheet, layout, block, k + 1)
+    if layout.lesson.learning:
+        _summary(sheet, layout)
+    else:
+        sheet.names |= {"log_likelihood": layout.blocks[0].log_likelihood, "perplexity": layout.blocks[0].perplexity}
     _charts(sheet, layout, add_dashboard(sheet, layout))
     sheet.frozen_at = sheet.at(1, layout.observations.right + 1)
     bottom = layout.steps.bottom + 1
     sheet.pages = [sheet.at(1, block.table.corner.left, bottom, layout.stride) for block in layout.blocks]
     sheet.pages[0] = sheet.at(1, 1).through(sheet.pages[0])
-    sheet.pages.append(sheet.at(1, layout.tables[-1].corner.left, max(bottom, layout.summary.bottom), layout.n + 12))
+    if layout.lesson.learning:
+        sheet.pages.append(
+            sheet.at(1, layout.tables[-1].corner.left, max(bottom, layout.summary.bottom), layout.n + 12)
+        )
     return sheet
 
 
@@ -44,55 +50,29 @@ def _steps(sheet: Sheet, layout: Layout) -> None:
     lesson = layout.lesson
     sheet.set_width(sheet.at(1, 1, 1, 2), 10)  # for the menu
     sheet.head(layout.steps, lesson.step_name, "Time runs down the sheet, one observation to a row.")
-    sheet.fill(layout.steps, lambda t, _: t + 1, styles.LABEL)
+    _numbers(sheet, layout, layout.steps)
     if layout.position:
         sheet.head(layout.position, "in seq.", "The step within its sequence. Each 1 begins afresh from START.")
         positions = [step + 1 for span in lesson.spans for step in range(len(span))]
-        sheet.fill(layout.position, lambda t, _: positions[t], styles.CENTRED)
+        number_steps(sheet, layout, layout.position, styles.CENTRED, "position", positions)
         sheet.names["step_in_sequence"] = layout.position
         rule_sequences(sheet, layout, layout.steps.through(layout.blocks[-1].trellis.area))
-    layout.emissions.add_observations(sheet)
-    sheet.write(layout.observations.below(), "total", replace(styles.LABEL, border="top"))
+    layout.emissions.add_observations(sheet, layout.sequences, len(layout.given.observed))
+    sheet.write(layout.observations.below(), last_label(lesson), replace(styles.LABEL, border="top"))
     sheet.names["observations"] = layout.observations
 
 
-def _name_table(sheet: Sheet, table: TableCells, k: int) -> None:
-    sheet.names |= {f"{part}_{k}": area for part, area in table.parts.items()}
+def _numbers(sheet: Sheet, layout: Layout, area: Area) -> None:
+    """Number the steps. Where there is room, every other sheet tells the unused rows by these being blank."""
 
+    def number(t: int, _: int) -> str:
+        return f'IF({area[t - 1, 0]}="","",IF({area[t - 1, 0]}<{USED},{area[t - 1, 0]}+1,""))' if t else "1"
 
-def _first_table(sheet: Sheet, layout: Layout) -> None:
-    table = layout.tables[0]
-    frame_table(sheet, table, "Table 0: the first guess")
-    _name_table(sheet, table, 0)
-    compute_table(sheet, table, "0", copying(layout.chosen, table), "in table 0", styles.PROBABILITY_INPUT)
-    if table.stop:
-        sheet.write(table.stop.after(), 0, _FAINT)
-        sheet.followed.append(table.stop.after())
-    for area in table.parts.values():
-        sheet.domains.append((area, Numbers(0, 1)))
-        chosen = f"INDEX(chosen_table,ROW()-ROW({table.corner:rc}),COLUMN()-COLUMN({table.corner:rc}))"
-        sheet.rules.append(Rule([area], f"ABS({area[0, 0]}-{chosen})>1E-12", styles.MARKED))
-
-    _first_sums(sheet, layout, table)
-    example = table.body[0, 0].spelt()
-    hint = (
-        "An orange cell differs from the scenario. To get it back, undo, or copy a yellow cell of the "
-        f"table onto it: {example} is =Scenarios!{example}."
-    )
-    sheet.write(layout.blocks[0].perplexity.below().sized(3, min(layout.n + 2, 6)), hint, styles.SMALL_PRINT)
-
-
-def _first_sums(sheet: Sheet, layout: Layout, table: TableCells) -> None:
-    groups = (
-        ("emission_sums", "Σ symbols", layout.emissions.distributions(table)),
-        ("leaving_sums", "Σ next", table.leaving.through(table.leaving.after())),
-    )
-    for row, (key, label, area) in enumerate(groups):
-        if area:
-            cells = table.sums[row, : area.columns]
-            sheet.label(cells.before(), [label], replace(_SUM, align="center"))
-            sheet.compute(key, cells, column_sums(area), _SUM, "the sum of a column of table 0")
-            sheet.rules.append(Rule([cells], f"ABS({cells[0, 0]}-1)>0.000001", styles.BAD))
+    if layout.sequences.open:
+        sheet.compute("step_number", area, number, styles.LABEL, "the number of step {r}")
+    else:
+        sheet.fill(area, lambda t, _: t + 1, styles.LABEL)
+        sheet.followed.append(area)
 
 
 def _block(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
@@ -101,11 +81,12 @@ def _block(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
     columns = TrellisColumns(sheet, layout, viterbi, str(k), where, recurrence.capped)
     columns.turned(recurrence)
     columns.posteriors(recurrence)
-    columns.counts(block, recurrence)
-    _count_table(sheet, layout, block, k)
+    if layout.lesson.learning:
+        columns.counts(block, recurrence)
+        _count_table(sheet, layout, block, k)
     margin = cells.area.before()
     if k and not (viterbi and margin.left == layout.blocks[k - 1].trellis.path.left):  # for the printed page
-        sheet.fill(margin, lambda t, _: t + 1, replace(styles.CENTRED, colour=styles.MUTED))
+        number_steps(sheet, layout, margin, replace(styles.CENTRED, colour=styles.MUTED))
         sheet.write(margin.above(), layout.lesson.step_name, replace(styles.CENTRED, colour=styles.MUTED, shrink=True))
     sheet.names |= {f"alpha_{k}": cells.alpha, f"beta_{k}": cells.beta, f"posterior_{k}": cells.posterior}
     if viterbi:
@@ -153,10 +134,10 @@ def _next_table(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
         return copying(block.table, table)(part, area) if frozen else counts.next_part(part)
 
     frame_table(sheet, table, f"Table {k}: from trellis {k - 1}")
-    _name_table(sheet, table, k)
+    name_table(sheet, table, k)
     compute_table(sheet, table, str(k), formula, f"in table {k}")
     if table.stop and block.table.stop:
-        sheet.compute("zero", table.stop.after(), f"{block.table.stop.after()}", _FAINT, "p(STOP|START)")
+        sheet.compute("zero", table.stop.after(), f"{block.table.stop.after()}", FIXED_ENTRY, "p(STOP|START)")
 
 
 def _summary(sheet: Sheet, layout: Layout) -> None:
@@ -191,6 +172,9 @@ def _charts(sheet: Sheet, layout: Layout, dashboard: Area) -> None:
     sheet.zoom_to(max(sheet.edge(zone) + _CHARTS_WIDTH, sheet.edge(corner) + _CHARTS_WIDTH / 3), least=90)
     right = max(sheet.screen, sheet.edge(zone) + _CHARTS_WIDTH)
     columns = max(2, min(zone.columns, sheet.reaching(zone[:, 0], right).columns))
+    if not layout.lesson.learning:
+        sheet.charts.append(block_charts.first_order(layout, layout.blocks[0], zone[:, :columns]))
+        return
     split = min(columns - 1, round(columns * 0.54))
     for block in layout.blocks:
         sheet.charts.append(block_charts.first_order(layout, block, block.charts[:, :split]))

@@ -67,7 +67,7 @@ def worksheet(layout: Layout) -> Sheet:
     sheet.write(sheet.at(5, 1), "The model", styles.CAPTION)
     compute_table(sheet, given, "given", copying(layout.tables[0], given), "in the exercise")
     trellis = _trellis(sheet, layout, blanks, given.body.bottom + 2)
-    last = _reestimation(sheet, layout, blanks, trellis.bottom + 2)
+    last = _reestimation(sheet, layout, blanks, trellis.bottom + 2) if lesson.learning else trellis
     right = "+".join(f'COUNTIF({marks},"{RIGHT}")' for marks in blanks.marks)
     score = f'"Right so far: "&({right})&" of {sum(marks.size for marks in blanks.marks)}"'
     sheet.compute("score", sheet.at(3, 1, 1, 4), score, styles.CAPTION, "the score")

@@ -1,0 +1,68 @@
+"""One of our workbooks as a lesson to build again: its tables sum to 1, and all else fits its data."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.document import as_initial
+from xlhmm.lesson.model import GIVEN, OWN, STATIONARY, Lesson, Table
+from xlhmm.lesson.starting import started
+from xlhmm.messages import InputError, counted, notice
+from xlhmm.reading.rounding import summing_to_one
+from xlhmm.reading.saved_workbook import Inputs, open_workbook
+
+
+def read_workbook(content: bytes, name: str) -> Lesson:
+    inputs = open_workbook(content)
+    lesson = _fitted_to_its_steps(replace(inputs.lesson(), name=name), inputs.design.lesson)
+    inputs.check_chosen_table()
+    if lesson.start_rule != GIVEN and not inputs.typed_over.isdisjoint(inputs.table_cells(0)["start"]):
+        lesson = _with_given_start(lesson)
+    if not lesson.as_printed:
+        lesson = _normalised_lesson(lesson, inputs)
+    return lesson if lesson.table.same_as(lesson.scenarios[lesson.scenario].table) else as_initial(lesson)
+
+
+def _fitted_to_its_steps(lesson: Lesson, built: Lesson) -> Lesson:
+    steps = len(lesson.observed)
+    if steps == len(built.observed):
+        return lesson
+    lost = ["questions"] * bool(built.questions) + ["known states"] * bool(
+        built.known_states and not lesson.known_states
+    )
+    left_out = f" Its {' and '.join(lost)} were about those, so they are left out." * bool(lost)
+    notice(f"the workbook now has {counted(steps, 'step')}, and was built with {len(built.observed):,}.{left_out}")
+    return replace(lesson, questions=(), room=lesson.room and max(lesson.room, steps))
+
+
+def _with_given_start(lesson: Lesson) -> Lesson:
+    notice("the start in table 0 has been typed over, so it no longer follows from the transitions.")
+    scenarios = {name: replace(each, table=replace(each.table, prior=None)) for name, each in lesson.scenarios.items()}
+    return replace(lesson, start_rule=GIVEN, table=replace(lesson.table, prior=None), scenarios=scenarios)
+
+
+def _normalised_lesson(lesson: Lesson, inputs: Inputs) -> Lesson:
+    cells = inputs.table_cells(0)
+    table = _normalised(lesson.table, lesson, lambda part: f"{part}_0 ({cells[part].spelt()})")
+    scenarios = dict(lesson.scenarios)
+    for key, scenario in lesson.scenarios.items():
+        try:
+            scenarios[key] = replace(scenario, table=_normalised(scenario.table, lesson, f"{key}: ".__add__))
+        except InputError as error:
+            notice(f"on the Scenarios sheet, {error}. Table 0 takes that scenario's place.")
+            scenarios[key] = replace(scenario, table=table)
+            lesson = replace(lesson, tagged=()) if key != OWN else lesson
+    return replace(lesson, table=table, scenarios=scenarios)
+
+
+def _normalised(table: Table, lesson: Lesson, place: Callable[[str], str]) -> Table:
+    def rows(part: str, matrix: Floats) -> Floats:
+        pairs = zip(matrix, lesson.states, strict=True)
+        return np.array([summing_to_one(row, f"{place(part)}, column {state},") for row, state in pairs])
+
+    opening = table.start if lesson.start_rule == STATIONARY else summing_to_one(table.opening, place("start"))
+    return started(
+        Table.of(opening, rows("transition", table.leaving), rows("emission", table.emission)), lesson.start_rule
+    )

@@ -1,0 +1,86 @@
+"""Table 0 on the first sheet: the inputs, which follow the scenario until they are typed over."""
+
+from dataclasses import replace
+
+from xlhmm.lesson.model import GIVEN, PRIOR
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.expressions import column_sums
+from xlhmm.spreadsheet.plan import Rule, Sheet
+from xlhmm.spreadsheet.regions import Numbers
+from xlhmm.workbook.blocks import TableCells
+from xlhmm.workbook.layout import Layout
+from xlhmm.workbook.tables import FIXED_ENTRY, compute_table, copying, frame_table, name_table
+
+_SUM = styles.Style(colour=styles.MUTED, size=9, number="0.000")
+
+
+def add_first_table(sheet: Sheet, layout: Layout) -> None:
+    lesson, table = layout.lesson, layout.tables[0]
+    frame_table(sheet, table, "Table 0: the first guess" if lesson.learning else "The model")
+    name_table(sheet, table, 0)
+    linked = [part for part in table.parts if part != "start" or lesson.start_rule == GIVEN]
+    compute_table(sheet, table, "0", copying(layout.chosen, table), "in table 0", styles.PROBABILITY_INPUT, only=linked)
+    if lesson.start_rule != GIVEN:
+        _derived_start(sheet, layout, table)
+    if table.stop:
+        sheet.write(table.stop.after(), 0, FIXED_ENTRY)
+        sheet.followed.append(table.stop.after())
+    for part, area in layout.first_inputs.items():
+        _mark_typing(
+            sheet, area, layout.chosen.parts[part].moved(1 - layout.chosen.body.top, 1 - layout.chosen.body.left)
+        )
+    _sums(sheet, layout, table)
+    example = table.body[0, 0].spelt()
+    hint = (
+        "An orange cell differs from the scenario. To get it back, undo, or copy a yellow cell of the "
+        f"table onto it: {example} is =Scenarios!{example}."
+    )
+    sheet.write(layout.blocks[0].perplexity.below().sized(3, min(layout.n + 2, 6)), hint, styles.SMALL_PRINT)
+
+
+def _mark_typing(sheet: Sheet, area: Area, place: Area) -> None:
+    """`place` is where the area's twin lies within `chosen_table`."""
+    first = area[0, 0]
+    chosen = f"INDEX(chosen_table,ROW()-ROW({first:rc})+{place.top},COLUMN()-COLUMN({first:rc})+{place.left})"
+    sheet.domains.append((area, Numbers(0, 1)))
+    sheet.rules.append(Rule([area], f"ISTEXT({first})", styles.BAD))
+    sheet.rules.append(Rule([area], f"ABS({first}-{chosen})>1E-12", styles.MARKED))
+
+
+def _derived_start(sheet: Sheet, layout: Layout, table: TableCells) -> None:
+    states, prior = layout.lesson.states, layout.first_inputs.get("start")
+
+    def moved_on(weights: Area) -> str:
+        assert prior
+        return "+".join(f"{prior[i, 0]:r}*{weights[0, i]}" for i in range(layout.n))
+
+    def start(j: int, _: int) -> str:
+        if not prior:
+            return f"{layout.stationary_start[j, 0]}"
+        arriving = moved_on(table.transition[j, :])
+        return f"({arriving})/(1-({moved_on(table.stop)}))" if table.stop else arriving
+
+    sheet.compute("start_0", table.start, start, styles.PARAMETER, "p({r}|START) in table 0", down=states)
+    note = "The stationary distribution: the one that these transitions leave unchanged."
+    if layout.lesson.start_rule == PRIOR and prior:
+        note = "The prior, carried one transition on."
+        sheet.label(table.body.above().after(), ["prior"])
+        chosen, style = layout.chosen.start, styles.PROBABILITY_INPUT
+        sheet.compute("prior", prior, lambda j, _: f"{chosen[j, 0]}", style, "the prior of {r}", down=states)
+        sheet.names["prior"] = prior
+    sheet.notes.append((table.body.above()[0, -1], note))
+
+
+def _sums(sheet: Sheet, layout: Layout, table: TableCells) -> None:
+    groups = (
+        ("emission_sums", "Σ symbols", layout.emissions.distributions(table)),
+        ("leaving_sums", "Σ next", table.leaving.through(table.leaving.after())),
+    )
+    for row, (key, label, area) in enumerate(groups):
+        if area:
+            cells = table.sums[row, : area.columns]
+            sheet.label(cells.before(), [label], replace(_SUM, align="center"))
+            sheet.compute(key, cells, column_sums(area), _SUM, "the sum of a column of table 0")
+            if not layout.lesson.as_printed:
+                sheet.rules.append(Rule([cells], f"ABS({cells[0, 0]}-1)>0.000001", styles.BAD))

@@ -1,0 +1,57 @@
+"""Where sequences begin and end, for formulas that are filled down the steps.
+
+In a workbook with room, the last sequence ends at its last filled cell. Its formulas then test the step
+numbers, which are blank past that cell. No other workbook has those tests.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from xlhmm.lesson.model import Lesson
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.plan import Formula
+
+USED = "steps_used"
+"""The defined name of the number of steps, in a workbook with room."""
+
+
+@dataclass(frozen=True)
+class Steps:
+    firsts: frozenset[int]
+    lasts: frozenset[int]
+    numbers: Area
+    open: range
+    """The steps of the sequence that may end at any of them. It is empty in a workbook without room."""
+
+    @staticmethod
+    def of(lesson: Lesson, numbers: Area) -> "Steps":
+        return Steps(lesson.firsts, lesson.lasts, numbers, lesson.spans[-1] if lesson.room else range(0))
+
+    @property
+    def count(self) -> str:
+        return USED if self.open else str(self.numbers.rows)
+
+    @property
+    def endings(self) -> list[int]:
+        """Every step at which a sequence may end."""
+        return sorted({*self.lasts, *self.open})
+
+    def if_last(self, t: int, last: str, otherwise: Callable[[], str]) -> str:
+        if t in self.lasts:
+            return last
+        return f'IF({self.numbers[t + 1, 0]:c}="",{last},{otherwise()})' if t in self.open else otherwise()
+
+    def if_used(self, t: int, formula: str) -> str:
+        return f'IF({self.numbers[t, 0]:c}="","",{formula})' if t in self.open[1:] else formula
+
+    def down(self, formula: Formula) -> Formula:
+        """For a region with a row for each step: blank in the rows that are not used."""
+        return (lambda t, c: self.if_used(t, formula(t, c))) if self.open else formula
+
+    def across(self, formula: Formula) -> Formula:
+        """The same, with a column for each step."""
+        return (lambda r, t: self.if_used(t, formula(r, t))) if self.open else formula
+
+    def at_end(self, column: Area) -> str:
+        """The cell of a column that stands at the very last step."""
+        return f"INDEX({column},{USED},1)" if len(self.open) > 1 else f"{column[-1, 0]}"
