@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -75,6 +76,8 @@ class _Reader:
     cells: list[tuple[str, int, int, str, Printed, int, str]] = field(default_factory=list)
     answers: Answers = field(default_factory=Answers)
     passed_over: list[str] = field(default_factory=list)
+    meanings: dict[str, Heading | None] = field(default_factory=dict)
+    """Each text that has been tried as a heading, which is slow."""
 
     def line(self, number: int, line: str) -> None:
         cells = _split(line, self.separator) if self.headings else []
@@ -94,10 +97,15 @@ class _Reader:
 
     def assignments(self, number: int, line: str) -> bool:
         """`t=1 alpha(C)=0.1 alpha(H)=0.1`: a header and a row in one."""
-        pairs = re.findall(r"([^\s=:,;]+)\s*[=:]\s*([^\s=:,;]+)", line[:20_000])
+        pairs = re.findall(r"(?<![^\s=:,;])([^\s=:,;]++)\s*+[=:]\s*+([^\s=:,;]+)", line[:20_000])
         if len(pairs) < 2 or find_parameters(line) or not self.header("\t".join(key for key, _ in pairs)):
             return False
         return self.row(number, [value for _, value in pairs], line)
+
+    def meaning(self, cell: str) -> Heading | None:
+        if cell not in self.meanings:
+            self.meanings[cell] = read_heading(cell, self.lesson)
+        return self.meanings[cell]
 
     def header(self, line: str) -> bool:
         best: list[Heading | None] = []
@@ -106,7 +114,7 @@ class _Reader:
             return False
         for separator in _SEPARATORS:
             cells = _split(line.lstrip("# "), separator)
-            found = [read_heading(cell, self.lesson) if len(cell) < 200 else None for cell in cells]
+            found = [self.meaning(cell) if len(cell) < 200 else None for cell in cells]
             if sum(map(bool, found)) - len(found) / 1000 >= sum(map(bool, best)) - len(best) / 1000:
                 best, chosen, texts = found, separator, cells
         kinds = [heading.quantity for heading in best if heading]
@@ -145,6 +153,9 @@ class _Reader:
         iteration = _whole(keys["iteration"]) if "iteration" in keys else self.section or 0
         if iteration is None:
             raise InputError(f"the iteration is {quoted(keys['iteration'])}; it must be a whole number")
+        _check_iteration(iteration, limits.ITERATIONS)
+        if step > limits.STEPS:
+            raise InputError(f"there is no step {step}; the lesson has {len(self.lesson.observed)}")
         for heading, cell in zip(self.headings, cells, strict=False):
             if heading and heading.quantity in TRELLIS and cell.lower() in _ABSENT:
                 self.blanks += 1
@@ -190,8 +201,14 @@ class _Reader:
             for given, text in zip(self.givens if is_dots(match[3]) else [match[3]], texts, strict=False):
                 if text and (match[2].upper(), given.upper()) != ("STOP", "START"):
                     part, row, column = read_parameter(match[1], match[2], given, self.lesson)
+                    _check_iteration(table, limits.ITERATIONS + 1)
                     self.answers.numbers.append(Answer(part, table, row, column, _number(text), number))
         return True
+
+
+def _check_iteration(iteration: int, last: int) -> None:
+    if iteration > last:
+        raise InputError(f"iteration {iteration} is over the limit of {limits.ITERATIONS}")
 
 
 def _whole(text: str) -> int | None:
@@ -208,15 +225,24 @@ def _number(text: str) -> Printed:
     return number
 
 
+def _filled_lines(text: str) -> Iterator[tuple[int, str]]:
+    """One at a time, so that a fault near the top of a large file is met at once."""
+    number, end = 1, 0
+    for line in re.finditer(r"[^\n]+", text):
+        number, end = number + line.start() - end, line.end()
+        yield number, line[0]
+
+
 def read_answers(path: Path, lesson: Lesson) -> Answers:
     content = read_bytes(path, limits.ANSWER_BYTES)
     if is_zip(content):
         sheets = sheets_of(content)
         if WORKSHEET in sheets and len(sheets) == 1 and "Right so far" in str(sheets[WORKSHEET][:3]):
             raise InputError("is an exercise, which marks itself: its score is in cell A3")
-        lines = [(row.number, "\t".join(row.cells)) for row in next(iter(sheets.values()), [])]
+        rows = next(iter(sheets.values()), [])
+        lines: Iterable[tuple[int, str]] = ((row.number, "\t".join(row.cells)) for row in rows)
     else:
-        lines = list(enumerate(text_of(content, path).split("\n"), 1))
+        lines = _filled_lines(text_of(content, path))
     reader = _Reader(lesson)
     for number, line in lines:
         try:
@@ -232,11 +258,6 @@ def read_answers(path: Path, lesson: Lesson) -> Answers:
             f"holds no number to compare. It needs headings such as step, alpha({state}), beta({state}), "
             f"posterior({state}), or lines such as p({state}|{state}) = 0.8"
         )
-    for answer in answers.numbers:
-        if answer.iteration > limits.ITERATIONS + (answer.quantity not in TRELLIS):
-            raise InputError(
-                f"line {answer.line}: iteration {answer.iteration} is over the limit of {limits.ITERATIONS}"
-            )
     if reader.blanks:
         answers.remarks.append(f"{counted(reader.blanks, 'cell')} left empty")
     if reader.passed_over:

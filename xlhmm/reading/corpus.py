@@ -1,7 +1,8 @@
 """Tagged text: `word/TAG` lines, CoNLL-U, or two columns."""
 
 import re
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 from xlhmm import limits
@@ -13,6 +14,7 @@ FORMATS = ("slashes", "conllu", "columns")
 _Pairs = list[tuple[str, str]]
 _HEADER = re.compile(r"(word|token|form)s?\s+(tags?|[ux]?pos|label|chunk)", re.IGNORECASE)
 _CONLLU_ID = re.compile(r"[0-9]+([-.][0-9]+)?")
+_BLOCK = 100_000
 
 
 def read_corpus(
@@ -53,32 +55,27 @@ def write_corpus(corpus: Sequence[Sentence], suffix: str) -> str:
 
 
 def parse_corpus(text: str, form: str | None = None, xpos: bool = False) -> tuple[Sentence, ...]:
-    lines = [line.strip() for line in text.split("\n")]
-    form = form or _format_of(lines)
-    readers: dict[str, Callable[[str], _Pairs]] = {
+    form = form or _format_of(text)
+    readers: dict[str, Callable[[str], Iterable[tuple[str, str]]]] = {
         "slashes": _slashes,
         "columns": _columns,
         "conllu": lambda line: _conllu(line, 4 if xpos else 3),
     }
     read = readers[form]
     sentences: list[_Pairs] = [[]]
+    tags: set[str] = set()
     # word/TAG is a sentence to a line, unless the whole file is a word to a line.
-    by_lines = form == "slashes" and any(len(line.split()) > 1 for line in lines)
-    for number, line in enumerate(lines, 1):
-        try:
-            pairs = read(line) if line else []
-        except InputError as error:
-            raise InputError(f"line {number}: {error}") from None
+    by_lines = form == "slashes" and _has_spaced_line(text)
+    for number, line in enumerate(_lines(text), 1):
         if form == "columns" and number == 1 and _HEADER.fullmatch(line):
             continue
         if form == "conllu" and line.startswith("1\t"):
             sentences.append([])
-        for pair in pairs:
-            if pair == ("###", "###"):  # the boundary in the corpora of Eisner's assignment
-                sentences.append([])
-            else:
-                sentences[-1].append(pair)
-        if not line or by_lines:
+        try:
+            _extend(sentences, read(line) if line else [], tags)
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from None
+        if sentences[-1] and (not line or by_lines):
             sentences.append([])
     corpus = tuple(tuple(sentence) for sentence in sentences if sentence)
     if not corpus:
@@ -86,16 +83,47 @@ def parse_corpus(text: str, form: str | None = None, xpos: bool = False) -> tupl
     return corpus
 
 
-def _format_of(lines: list[str]) -> str:
+def _blocks(text: str, boundary: str) -> Iterator[str]:
+    """The text in pieces that end at a boundary, so that a fault is met before the whole of it has been split."""
+    start, pattern = 0, re.compile(boundary)
+    while end := pattern.search(text, start + _BLOCK):
+        yield text[start : end.start()]
+        start = end.end()
+    yield text[start:]
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (line.strip() for block in _blocks(text, "\n") for line in block.split("\n"))
+
+
+def _has_spaced_line(text: str) -> bool:
+    """Whether some line holds two words. The first test spares a file of one word to a line the slow search."""
+    spaced = not text.isascii() or any(space in text for space in " \t\v\f")
+    return spaced and bool(re.search(r"[^\S\n](?<=\S.)[^\S\n]*+\S", text))
+
+
+def _extend(sentences: list[_Pairs], pairs: Iterable[tuple[str, str]], tags: set[str]) -> None:
+    for pair in pairs:
+        if pair == ("###", "###"):  # the boundary in the corpora of Eisner's assignment
+            sentences.append([])
+            continue
+        sentences[-1].append(pair)
+        if pair[1] not in tags:
+            tags.add(pair[1])
+            limits.at_most(limits.TAGS, len(tags), "different tags", "check that words and tags are not swapped")
+
+
+def _format_of(text: str) -> str:
     """The format that most of the first lines are in, so that a bad one among them gets the blame."""
-    sample = [line for line in lines[:2000] if line and not line.startswith("# ")][:200]
+    starts = (next(_blocks(line, r"\s")) for line in islice(_lines(text), 2000))
+    sample = list(islice((line for line in starts if line and not line.startswith("# ")), 200))
     votes = {
         "conllu": sum(line.count("\t") >= 4 and bool(_CONLLU_ID.match(line)) for line in sample),
         "slashes": sum(all("/" in token[1:] for token in line.split()) for line in sample),
         "columns": sum(len(fields) == 2 and "/" not in fields[1] for fields in map(_fields, sample)),
     }
     if not any(votes.values()):
-        number, line = next(((n, line) for n, line in enumerate(lines, 1) if line), (0, ""))
+        number, line = next(((n, line) for n, line in enumerate(_lines(text), 1) if line), (0, ""))
         if line:
             raise InputError(
                 f"line {number}: {quoted(line)} is not word/TAG, CoNLL-U, or a word and a tag in two columns"
@@ -107,14 +135,13 @@ def _fields(line: str) -> list[str]:
     return [field.strip() for field in line.split("\t") if field.strip()] if "\t" in line else line.split()
 
 
-def _slashes(line: str) -> _Pairs:
-    pairs = []
-    for token in line.split():
+def _slashes(line: str) -> Iterator[tuple[str, str]]:
+    tokens = line.split() if len(line) < _BLOCK else (t for block in _blocks(line, r"\s") for t in block.split())
+    for token in tokens:
         word, _, tag = token.rpartition("/")
         if not word or not tag:
             raise InputError(f"{quoted(token)} is not of the form word/TAG")
-        pairs.append((word, tag))
-    return pairs
+        yield word, tag
 
 
 def _columns(line: str) -> _Pairs:
