@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 import unicodedata
 import warnings
 import zipfile
@@ -47,9 +48,24 @@ def is_zip(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
+def is_spreadsheet(content: bytes) -> bool:
+    """Whether it begins as an .xlsx, an .ods or an .xls does."""
+    return is_zip(content) or content.startswith(b"\xd0\xcf\x11\xe0")
+
+
+def composed(text: str) -> str:
+    """With each accent joined to its letter. That takes time in the square of a letter's accents, so they are few."""
+    if unicodedata.is_normalized("NFC", text):
+        return text
+    marks = "".join(each for each in set(text) if unicodedata.combining(unicodedata.normalize("NFD", each)[0]))
+    if marks and re.search(f"(?<![{marks}])[{marks}]{{100}}", text):
+        raise InputError("has a hundred accents on one letter, so it is not text; check its encoding")
+    return unicodedata.normalize("NFC", text)
+
+
 def decode(content: bytes, encoding: str | None = None) -> str | None:
     """The text, with plain line ends and composed accents; None if it needs a code page named."""
-    if is_zip(content) or content.startswith(b"\xd0\xcf\x11\xe0"):
+    if is_spreadsheet(content):
         raise InputError("is a spreadsheet or an archive where text was expected; save it as text or CSV")
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:2000]
@@ -66,7 +82,7 @@ def decode(content: bytes, encoding: str | None = None) -> str | None:
     if "\0" in text:
         raise InputError("is not a text file")
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text.removesuffix("\x1a"))
+    return composed(text.removesuffix("\x1a"))
 
 
 def text_of(content: bytes, source: object, encoding: str | None = None) -> str:
@@ -97,7 +113,7 @@ def unpacking(content: bytes, limit: int) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # a damaged file fails in zipfile, zlib, lxml or openpyxl, in any manner
-        raise InputError(f"is not a readable .xlsx workbook ({str(error)[:120]})") from None
+        raise InputError(f"is not a readable .xlsx workbook ({str(error)[:120]}); save it again as .xlsx") from None
 
 
 def write_atomically(path: Path, content: bytes) -> None:

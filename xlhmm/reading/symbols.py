@@ -9,6 +9,8 @@ from xlhmm.messages import InputError, unknown
 
 GAPS = ("na", "n/a", "#n/a", "nan", "null", "none")
 """How other programs write a missing value."""
+_WHOLE = re.compile(r"(-?[0-9]++)(?:,0{1,2}|\.0++)")
+_EXPONENT = re.compile(r"-?[0-9](?:[.,][0-9]{1,30}[eE]\+?|[eE]\+)[0-9]{1,3}")
 
 
 def as_word(value: object) -> str:
@@ -25,13 +27,18 @@ class Alphabet:
         self.symbols = symbols
         self.unspaced = all(len(symbol) == 1 for symbol in symbols)
         self._position = {"?": MISSING} | {symbol: index for index, symbol in enumerate(symbols)}
+        truths = [symbol.lower() for symbol in symbols if symbol.lower() in ("true", "false")]
+        self._truths = {s.lower(): index for index, s in enumerate(symbols) if truths.count(s.lower()) == 1}
 
     def find(self, word: str) -> int | None:
-        if word not in self._position and (whole := re.fullmatch(r"(-?[0-9]+)[.,]0{1,2}|(-?[0-9]+)\.0+", word)):
-            word = whole[1] or whole[2]
-        elif word not in self._position and re.fullmatch(r"-?[0-9]\.[0-9]+e\+0[0-9]", word):  # numpy.savetxt
-            word = as_word(float(word))
-        return self._position.get(word)
+        """The position of a symbol, which a spreadsheet may have respelt: 2.0 or 2E+00 for 2, TRUE for True."""
+        if word in self._position:
+            return self._position[word]
+        if whole := _WHOLE.fullmatch(word):
+            return self._position.get(whole[1])
+        if _EXPONENT.fullmatch(word):
+            return self._position.get(as_word(float(word.replace(",", "."))))
+        return self._truths.get(word.lower())
 
     def split(self, word: str) -> list[str]:
         """`ACGT` as four words, if every symbol is one character."""
