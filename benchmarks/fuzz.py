@@ -39,6 +39,20 @@ SPLICES = [
         *("p(1|C)", "iteration 7", "XFD1048576", "A:A", "#REF!", "[[1]]", "a" * 300),
     )
 ]
+DATA = [
+    b"2 3 3\n1 1",
+    b">a\n1231\n>b\n22",
+    b"x\n1\n2",
+    b"My diary\n\ndate,cones\n(day),(scoops)\n2024-06-01,2E+00\n2024-06-02,3\nTotal,5",
+    b"day,1,2,3,4\ncones,2,3,3,1\nweather,H,H,H,C",
+    b"id,time,obs\nA,1,2\nA,2,3\nB,1,1\nB,2,1",
+    b"SeqNumber,Obs1,Obs2,Obs3\n1,2,3,3\n2,2,3,0\n3,1,NA,",
+    b'"V1" "V2" "V3"\n"1" 2 3 1\n"2" 1 1 2',
+    b"x = array([[2, 3, 3], [1, 2, 0]], dtype=int32)",
+    b"[[1]]\n[1] 2 3\n[3] 1\n\n[[2]]\n[1] 1 2",
+    b'{"cones": [2, 3], "rows": [{"day": 1, "cones": 2}]}',
+    b'[{"day": 1, "cones": 2}, {"day": 2, "cones": 3}]',
+]
 
 
 def damaged(content: bytes, generator: random.Random) -> bytes:
@@ -95,7 +109,7 @@ def targets(folder: Path) -> dict[str, tuple[list[bytes], Callable[[Path], objec
 
     return {
         "lesson": ([path.read_bytes() for path in template_files().values()], read_lesson),
-        "data": ([(EXAMPLES / "diary.csv").read_bytes(), b"2 3 3\n1 1", b">a\n1231\n>b\n22", b"x\n1\n2"], read_data),
+        "data": ([(EXAMPLES / "diary.csv").read_bytes(), *DATA], read_data),
         "corpus": ([(EXAMPLES / "test.txt").read_bytes(), conllu * 2, b"a\tX\nb\tY\n\n"], lambda p: xlhmm.tag(p, p)),
         "answers": (
             [(EXAMPLES / "bob.csv").read_bytes(), xlhmm.trace(lesson, iterations=0).as_text().encode()],
