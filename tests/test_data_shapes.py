@@ -63,6 +63,10 @@ def test_a_bad_first_row_is_refused_and_never_dropped(table, bad, tmp_path):
         "SeqNumber,Obs1,Obs2,Obs3,Obs4\n1,2,3,3,1",
         "id,a,b,c,d\n1,2,3,3,1",
         "Mon,Tue,Wed,Thu\n2,3,3,1",
+        "Obs4,Obs3,Obs2,Obs1,id\n1,3,3,2,1",
+        "day,sky,cones\n,,-\n1,hot,2\n2,hot,3\n3,hot,3\n4,cold,1",
+        "cones\n２\n３\n３\n１",
+        "// exported\n[2, 3, 3, 1]",
         "[2, 3, 3, 1]\n",
         "(2, 3, 3, 1)",
         "[2 3\n 3 1]",
@@ -107,6 +111,7 @@ def test_a_sequence_to_a_row_with_padding(table, padding, options, tmp_path, cap
         ("A1,A2,A3\n1,2,3\n2,3,1", LINES, ["1 2 3", "2 3 1"]),
         ("id,first,second,third\n1,2,3,3\n2,1,2,0", LINES, TWO),
         ("2,3,3\n1,2,0", {}, TWO),
+        ("Cones per day\n2 3 3\n1 1 2", {}, ["2 3 3", "1 1 2"]),
         ("id,sequence\n1,2 3 3\n2,1 2", {}, TWO),
         ("[[2, 3, 3], [1, 2]]", {}, TWO),
         ("[[2 3 3]\n [1 2 0]]", {}, TWO),
@@ -144,6 +149,16 @@ def test_the_notice_names_the_row_of_a_turned_table(tmp_path, caplog):
     assert "heading" not in caplog.text
 
 
+@pytest.mark.parametrize("text", ["sequence,label\nACG,x\nGG,y", "name,seq,length\na,ACG,3\nb,GG,2", '["ACG", "GG"]'])
+def test_a_whole_sequence_in_each_cell(text, tmp_path):
+    assert read(text, tmp_path, "dna") == ["A C G", "G G"]
+
+
+def test_a_first_sentence_with_unknown_words_is_no_title(tmp_path):
+    with pytest.raises(xlhmm.InputError, match=r"line 1, step 1 .*'the'"):
+        read("the big flies\ntime flies", tmp_path, "fruit-flies")
+
+
 def test_a_symbol_is_never_padding(tmp_path):
     assert read("id,t1,t2,t3\nA,1,0,0\nB,0,1,NA", tmp_path, lesson_with("0", "1")) == ["1 0 0", "0 1"]
 
@@ -163,6 +178,8 @@ def test_a_symbol_is_never_padding(tmp_path):
         ("[2,, 3]", "line 1: the observation is blank"),
         ("[2 3 ... 3 1]", "items left out"),
         ("[2, 3, 3", "never closed"),
+        ('cones\n""\n3\n1', "line 2: the observation is blank"),
+        ("day,cones\n", "no observation under the heading on line 1"),
         ("[]", "no observation"),
         ("[" * 50, "nested brackets"),
         ("a" + "\u0301\u0316" * 100, "accents"),

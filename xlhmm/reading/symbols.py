@@ -38,6 +38,8 @@ class Alphabet:
             return self._position.get(whole[1])
         if _EXPONENT.fullmatch(word):
             return self._position.get(as_word(float(word.replace(",", "."))))
+        if len(word) < 10 and word.isdecimal() and not word.isascii():  # as a Japanese keyboard types them
+            return self._position.get(str(int(word)))
         return self._truths.get(word.lower())
 
     def split(self, word: str) -> list[str]:

@@ -55,10 +55,10 @@ def _is_taken(table: Table, column: int, search: Search) -> bool:
         return False
     if heading in ("X", "n", "N") and column == 0 and len(cells) > 1:  # R calls its row numbers X
         return words.counts_up(cells)
-    if words.is_sequence_heading(heading) and column == len(table.columns) - 1:
-        return not all(search.is_data(cell) and not search.is_symbol(cell) for cell in cells[:1]) and not all(
-            is_identifier(other, search) for other in table.header
-        )
+    if words.is_sequence_heading(heading):
+        runs = [cell for cell in cells if not search.is_symbol(cell) and (len(cell) > 2 or not cell.isdigit())]
+        nothing_else = column == len(table.header) - 1 and all(is_identifier(name, search) for name in table.header)
+        return not (nothing_else or (2 * len(runs) > len(cells) and search.fill(runs)))
     unheaded = not heading and column < len(table.header)
     return unheaded or is_identifier(heading, search) or (is_total(heading) and len(table.columns) > 2)
 

@@ -24,7 +24,7 @@ def count_headings(rows: list[Row], search: Search) -> tuple[int, Row | None]:
     """How many rows stand above the data, and the one that may name its columns."""
     width, top = usual_width(rows), rows[:_MOST_HEADINGS]
     first = next((n for n, row in enumerate(top) if _is_plainly_data(row, width, search)), None)
-    above, sample = (top[:-1], []) if first is None else (top[:first], rows[first : first + _SAMPLE])
+    above, sample = (top[:-1] or top, []) if first is None else (top[:first], rows[first : first + _SAMPLE])
     header = _named_header(above, sample, search)
     if header is None and first is not None:
         header = _unnamed_header(above, sample, width, search)
@@ -137,9 +137,11 @@ def _contrasts(row: Row, sample: list[Row]) -> bool:
 
 
 def _resembles_data(row: Row, sample: list[Row], search: Search) -> bool:
-    """Whether a row that holds no symbol is like those that do, as `Mon,NA` is like `Tue,3`."""
+    """Whether a row with few symbols or none is like the data, as `Mon,NA` is like `Tue,3`."""
     if not sample or _is_rule(row):
         return False
+    if any(search.is_symbol(cell) and cell[1:].isalpha() for cell in row.cells):  # a sentence with unknown words
+        return True
     alike = unlike = 0
     for n, (cell, kind) in enumerate(zip(row.cells, _column_kinds(sample, len(row.cells)), strict=False)):
         column = [below.cell(n) for below in sample]
@@ -165,7 +167,7 @@ def _continues_header(row: Row, header: Row, sample: list[Row], search: Search) 
     """Whether a row under the header is a rule, units or more names, and so no data."""
     cells = [cell for cell in row.cells if cell]
     units = all(cell[0] in "([" and cell[-1] in ")]" for cell in cells)
-    names = len(header.cells) > 1 and known_headings(cells, search) == cells
+    names = len(header.cells) > 1 and (known_headings(cells, search) == cells or set(cells) == {"-"})
     return _is_rule(row) or units or names or row.cells == header.cells or _contrasts(row, sample)
 
 

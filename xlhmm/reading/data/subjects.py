@@ -50,9 +50,7 @@ def _tells_apart(table: Table, column: int, search: Search) -> bool:
     if not words.is_subject_heading(heading) or not table.columns[column]:
         return False
     cells = _filled_down(table, column)
-    if words.is_sequence_heading(heading):
-        return len(cells) < 3 or not words.counts_up(cells)
-    if any(before == after for before, after in pairwise(cells)):
+    if words.is_sequence_heading(heading) or any(before == after for before, after in pairwise(cells)):
         return True
     taking_turns = len(set(cells)) < len(cells)
     steps = (table.columns[n] for n, name in enumerate(table.header) if search.names_steps(name))

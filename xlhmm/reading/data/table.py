@@ -54,7 +54,7 @@ def find_table(rows: list[Row], search: Search) -> Table:
         return turned
     count, heading = count_headings(rows, search)
     if count == len(rows):
-        raise InputError("holds no observation")
+        raise InputError(f"holds no observation under the heading on line {rows[-1].number}")
     if heading is None:
         return Table([], _without_totals(rows, search))
     search.remarks.append(f"took line {listed(str(row.number) for row in rows[:count])} as a heading")

@@ -3,6 +3,7 @@
 import re
 
 from xlhmm import limits
+from xlhmm.messages import InputError
 from xlhmm.reading.data.search import Search
 from xlhmm.reading.rows import Row, split_rows
 
@@ -21,7 +22,17 @@ def rows_of(text: str, search: Search) -> list[Row]:
     filled = sum(bool(line.strip(" \t,;")) for line in text.split("\n"))
     limits.at_most(limits.DATA_ROWS, filled, "rows", f"use at most {limits.STEPS:,} steps")
     limits.at_most(limits.DATA_CELLS, max(map(text.count, " \t,;|")) // 2, "cells", "use fewer steps or columns")
-    return _split(text, _separator(text[:_SAMPLE], search), search)
+    rows = _split(text, _separator(text[:_SAMPLE], search), search)
+    if search.split != "blank" and all(len(row.cells) < 2 for row in rows):
+        _check_no_empty_quotes(text)
+    return rows
+
+
+def _check_no_empty_quotes(text: str) -> None:
+    """In a file of one column, pandas writes a missing value as "", which is not an empty row."""
+    if blank := re.search(r'(?<=\n)""$', text.rstrip('"\n'), re.MULTILINE):
+        line = text.count("\n", 0, blank.start()) + 1
+        raise InputError(f"line {line}: the observation is blank; write ? for a missing one")
 
 
 def _split(text: str, separator: str, search: Search) -> list[Row]:

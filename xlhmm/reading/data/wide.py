@@ -2,6 +2,7 @@
 
 import re
 
+from xlhmm import limits
 from xlhmm.messages import InputError, listed, quoted
 from xlhmm.reading.data import words
 from xlhmm.reading.data.search import Search
@@ -33,7 +34,20 @@ def sequence_rows(table: Table, search: Search) -> list[Row] | None:
         return None
     if others := [quoted(table.name(n)) for n in range(len(table.columns)) if n not in steps]:
         search.remarks.append(f"passed over the column {listed(others)}")
-    return unpadded([Row(row.number, row.cells[steps.start : steps.stop]) for row in table.body], len(steps), search)
+    rows = [Row(row.number, row.cells[steps.start : steps.stop]) for row in table.body]
+    return unpadded(_in_step_order(rows, [table.heading(n) for n in steps], search), len(steps), search)
+
+
+def _in_step_order(rows: list[Row], headings: list[str], search: Search) -> list[Row]:
+    """Columns that were sorted as text stand as t1, t10, t2."""
+    numbers = [number for number in map(words.number_in, headings) if number is not None]
+    one_series = len(set(numbers)) == len(headings) and len(set(map(words.stem_of, headings))) == 1
+    if not one_series or numbers == sorted(numbers):
+        return rows
+    limits.at_most(limits.DATA_CELLS, len(rows) * len(numbers), "cells", "use fewer steps")
+    order = sorted(range(len(numbers)), key=numbers.__getitem__)
+    search.remarks.append(f"took the steps in the order {listed((headings[n] for n in order), 3)}")
+    return [Row(row.number, [row.cell(n) for n in order]) for row in rows]
 
 
 def _step_columns(table: Table, search: Search) -> range | None:
@@ -86,15 +100,23 @@ def _unnumbered_steps(table: Table, search: Search) -> range | None:
             f"the column {quoted(table.name(0))} may number the rows or hold observations; "
             "head it `id`, or head the steps t1, t2 and so on"
         )
+    if found[0] == 0:
+        _remark_if_counting(table.columns[0], search)
     if inner := [n for n in range(found[0], found[-1]) if is_identifier(table.heading(n), search)]:
         raise InputError(f"the column {quoted(table.name(inner[0]))} stands among the steps; move it to the left")
     return range(found[0], found[-1] + 1)
+
+
+def _remark_if_counting(firsts: list[str], search: Search) -> None:
+    if words.counts_up(firsts):
+        search.remarks.append("took the first column as observations (if it numbers the rows, head it `id`)")
 
 
 def unlabelled(rows: list[Row], search: Search) -> list[Row]:
     """Lines with no header, without the name that begins each of them."""
     labels = [row.cells[0] for row in rows]
     if any(search.is_data(label) or words.is_value(label) or search.is_miscased(label) for label in labels if label):
+        _remark_if_counting(labels, search)
         return rows
     if not all(labels) or not all(row.cells[1:] for row in rows):
         return rows

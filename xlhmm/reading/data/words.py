@@ -96,6 +96,12 @@ def stem_of(cell: str) -> str:
     return match[1].strip(" _.-[,") if match else ""
 
 
+def number_in(cell: str) -> int | None:
+    """12 for `Obs_12`."""
+    match = _NUMBERED.fullmatch(cell)
+    return int(match[2]) if match else None
+
+
 def follows(before: str, after: str) -> bool:
     """Whether `after` is numbered one higher: 2 after 1, or t2 after t1."""
     one, other = _NUMBERED.fullmatch(before), _NUMBERED.fullmatch(after)
@@ -111,8 +117,10 @@ def step_columns(header: Sequence[str]) -> range:
     longest, start = range(0), 0
     for end, (before, after) in enumerate(pairwise(header), 2):
         kind = kind_of(before)
-        rising = kind.endswith("#") and kind == kind_of(after)  # t0, t5, t10
-        if not (rising or follows(before, after) or (kind in ("date", "weekday", "month") and kind == kind_of(after))):
+        numbered = kind.endswith("#") and kind == kind_of(after)  # t0, t5, t10
+        if not (
+            numbered or follows(before, after) or (kind in ("date", "weekday", "month") and kind == kind_of(after))
+        ):
             start = end - 1
         elif end - start > len(longest):
             longest = range(start, end)
