@@ -19,6 +19,9 @@ from xlhmm.verification.verdict import Fault, Verdict
 
 _FEWEST_MORE, _MOST_MORE, _MORE_CELLS = 6, 64, 800_000
 """How many more sets of inputs edits get: as many as make up so many cells, within those bounds."""
+_AS_BUILT = ("Checks", "Diagram", "Questions")
+"""Sheets on which no inputs can vouch for an edit. The status's tests only come into play on bad inputs, and the
+other two put numbers into words, by branches that few inputs reach and to only a few digits."""
 
 
 def verify_by_evaluation(workbook: MappedWorkbook, verdict: Verdict, edits: list[Edit], progress: Progress) -> Verdict:
@@ -30,6 +33,8 @@ def verify_by_evaluation(workbook: MappedWorkbook, verdict: Verdict, edits: list
                 for trial in range(verdict.trials + 1):
                     if found := _try(workbook, own, trial, evaluate, advance):
                         return replace(verdict, first=found[0], wrong=found[1])
+            if unprovable := [edit for edit in edits if edit.sheet in _AS_BUILT]:
+                return replace(verdict, first=unprovable[0].as_fault(), wrong=len(unprovable))
             suspects, more = _suspects(workbook, edits, verdict)
             for trial in _revealing(workbook, own, book, suspects, more):
                 if found := _try(workbook, own, trial, evaluate, lambda amount: None):
@@ -39,9 +44,6 @@ def verify_by_evaluation(workbook: MappedWorkbook, verdict: Verdict, edits: list
             raise
         return replace(verdict, first=_culprit(book, edits).as_fault(str(error)), wrong=len(edits))
     verdict = replace(verdict, trials=verdict.trials + len(more))
-    # The status's tests only come into play on bad inputs, so good ones cannot vouch for an edit to them.
-    if guards := [edit for edit in edits if edit.sheet == "Checks"]:
-        return replace(verdict, first=guards[0].as_fault(), wrong=len(guards))
     if not verdict.rewritten_exact and verdict.trials and (deaf := _deaf_test(workbook, book)):
         return replace(verdict, first=deaf, wrong=1)
     return verdict
