@@ -30,6 +30,13 @@ from xlhmm.reading.lesson_file import parse_lesson
 from xlhmm.workbook.assembly import fit_to_limits
 
 EXAMPLES = Path(__file__).parent.parent / "docs" / "examples"
+MODELS = [
+    b'observations = "3, 1"\nprior = "H .5\\nC .5"\nroom = 4\ntransition = """\n H C END\nH .6 .3 .1\nC 1/2 40% .1"""\n'
+    b'emission = """Title\nstate,1,2,3,sum\nH,.2,.4,.4,1\nC,.5,.5,-,1"""',
+    b'{"observations": [0, 1], "start": "stationary", "transition": [[0.9, 0.1], [0.5, 0.5]], "states": 2}',
+    b'observations = 313\nas_printed = true\nsymbols = "123"\ntransition = "[[.6 .4] [.5 .5]]"\n'
+    b"emission = [[0.2, 0.4, 0.4], [0.5, 0.4, 0.1]]\n[scenarios.x]\nstart = [1, 0]",
+]
 MEMORY = 4 << 30
 SPLICES = [
     text.encode()
@@ -109,6 +116,7 @@ def targets(folder: Path) -> dict[str, tuple[list[bytes], Callable[[Path], objec
 
     return {
         "lesson": ([path.read_bytes() for path in template_files().values()], read_lesson),
+        "model": (MODELS, read_lesson),
         "data": ([(EXAMPLES / "diary.csv").read_bytes(), *DATA], read_data),
         "corpus": ([(EXAMPLES / "test.txt").read_bytes(), conllu * 2, b"a\tX\nb\tY\n\n"], lambda p: xlhmm.tag(p, p)),
         "answers": (

@@ -9,6 +9,7 @@ much. With WORD, only the cases that have it in their name are run.
 
 import argparse
 import io
+import json
 import resource
 import subprocess
 import sys
@@ -20,7 +21,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import openpyxl
+import tomli_w
 
+import xlhmm
 from xlhmm import limits
 
 REFUSAL_SECONDS = 2
@@ -106,6 +109,32 @@ def ods(path: Path, size: int, rows: int = 1, columns: int = 1) -> None:
     zipped(path, parts, "content.xml", pieces, size)
 
 
+def _without_twin(document: dict) -> dict:
+    return {key: value for key, value in document.items() if key != "observations" or "sequences" not in document}
+
+
+def lesson(key: str, value: Callable[[int], object], dump: Callable[[dict], str] = tomli_w.dumps) -> Writer:
+    """A small lesson, with one key at the given size."""
+    return lambda path, size: path.write_text(dump(_without_twin(COINS | {key: value(size)})), encoding="utf-8")
+
+
+def chain(path: Path, size: int, steps: int = 3, iterations: int = 0) -> None:
+    states = {f"s{n}": {f"s{n}": 0.5, f"s{(n + 1) % size}": 0.5} for n in range(size)}
+    document = {"transition": states, "emission": {state: {"0": 1} for state in states}, "iterations": iterations}
+    path.write_text(tomli_w.dumps(document | {"observations": "0 " * steps}), encoding="utf-8")
+
+
+def grid(size: int) -> str:
+    return " ".join(map(str, range(size))) + f"\n{' '.join([f'1/{size}'] * size)}" * 2
+
+
+def our_workbook(path: Path, size: int) -> None:
+    xlhmm.build(COINS | {"observations": "0 1 " * (size // 2), "scaling": True}, path)
+
+
+COINS = {"observations": "0 1", "start": [1, 0], "transition": [[0.9, 0.1]] * 2, "emission": [[0.5, 0.5], [0.8, 0.2]]}
+TAGGED = 'observations = "a"\ntagged = """\n'
+LESSON = "trace {} --iterations 0 --csv"
 DATA = "trace icecream --iterations 0 --csv --observations {}"
 CORPUS = "tag --train {} --test {}"
 ANSWERS = "check icecream {}"
@@ -115,6 +144,28 @@ HEADER = "iteration,step,alpha(C),alpha(H)\n"
 STEPS, ROWS, TAGS = limits.STEPS, limits.DATA_ROWS, limits.TAGS
 
 REFUSALS = [
+    Case("lesson: bytes × 100", sparse, 100 * limits.LESSON_BYTES, LESSON, ".toml"),
+    Case("lesson: a string, steps × 100", lesson("observations", lambda n: "1 " * n), 100 * STEPS, LESSON, ".toml"),
+    Case("lesson: unspaced, steps × 100", lesson("observations", lambda n: "1" * n), 100 * STEPS, LESSON, ".toml"),
+    Case("lesson: commas, steps × 100", lesson("observations", lambda n: "1," * n), 100 * STEPS, LESSON, ".toml"),
+    Case("lesson: a list, steps × 100", repeated("1,", "observations = [", "]"), 100 * STEPS, LESSON, ".toml"),
+    Case("lesson: JSON, steps × 100", lesson("observations", lambda n: [1] * n, json.dumps), 100 * STEPS, LESSON),
+    Case("lesson: known states × 100", lesson("known_states", lambda n: "1 " * n), 100 * STEPS, LESSON, ".toml"),
+    Case("lesson: tagged words × 90", repeated("a/N ", TAGGED, '"""'), 90 * STEPS, LESSON, ".toml"),
+    Case("lesson: states × 100", chain, 100 * limits.STATES, LESSON, ".toml"),
+    Case("lesson: symbols × 100", lesson("emission", grid), 100 * limits.SYMBOLS, LESSON, ".toml"),
+    Case("lesson: a matrix, symbols × 100", lesson("emission", lambda n: [[0] * n] * 2), 100 * limits.SYMBOLS, LESSON),
+    Case("lesson: iterations × 100", lesson("iterations", int), 100 * limits.ITERATIONS, LESSON, ".toml"),
+    Case("lesson: room × 100", lesson("room", int), 100 * STEPS, LESSON, ".toml"),
+    Case("lesson: scenarios × 100", lesson("scenarios", lambda n: {f"s{k}": {} for k in range(n)}), 5_000, LESSON),
+    Case("lesson: questions × 100", lesson("questions", lambda n: [{"ask": "?", "answer": "!"}] * n), 20_000, LESSON),
+    Case("lesson: a title × 100", lesson("title", lambda n: "a" * n), 100 * limits.TEXT_CHARACTERS, LESSON),
+    Case("lesson: a name × 100", lesson("step_name", lambda n: "a" * n), 100 * limits.NAME_CHARACTERS, LESSON),
+    Case("lesson: formulas × 100", lambda path, size: chain(path, size, STEPS, 100), 16, "build {}", ".toml"),
+    Case("lesson: formulas × 2", lambda path, size: chain(path, size, STEPS, 10), 2, "build {}", ".toml"),
+    Case("lesson: trellis nodes × 13", lambda path, size: chain(path, size, STEPS, 100), 64, "trace {}", ".toml"),
+    Case("workbook: bytes × 100", sparse, 100 * limits.WORKBOOK_BYTES, "verify {}", ".xlsx"),
+    Case("workbook: unpacked", xlsx(" " * 100), limits.WORKBOOK_UNPACKED_BYTES // 90, "verify {}", ".xlsx"),
     Case("data: bytes × 100", sparse, 100 * limits.DATA_BYTES, DATA),
     Case("data: a column, steps × 100", repeated("2\n"), 100 * STEPS, DATA),
     Case("data: a column, one step over", repeated("2\n"), STEPS + 1, DATA),
@@ -157,6 +208,11 @@ REFUSALS = [
 ]
 
 GROWTH = [
+    Case("lesson: a string", lesson("observations", lambda n: "1 " * n), STEPS, LESSON, ".toml"),
+    Case("lesson: sequences", lesson("sequences", lambda n: ["0"] * n), STEPS, LESSON),
+    Case("lesson: a grid", lesson("emission", grid), limits.SYMBOLS, LESSON, ".toml"),
+    Case("lesson: scenarios", lesson("scenarios", lambda n: {f"s{k}": {} for k in range(n)}), 50, LESSON),
+    Case("workbook: steps", our_workbook, 1_000, LESSON, ".xlsx"),
     Case("data: a column", repeated("2\n"), STEPS, DATA),
     Case("data: CSV", numbered("{0},2\n", "day,cones\n"), STEPS, DATA),
     Case("data: subjects", numbered("S{0},2\nS{0},3\n", "id,cones\n"), STEPS // 2, DATA),

@@ -88,12 +88,13 @@ def test_a_matrix(transition):
         "  1 2 3\nH .2 .4 .4\nC .5 .4 .1",
         "state,1,2,3\nC,.5,.4,.1\nH,.2,.4,.4",
         "1,2,3\n.2,.4,.4\n.5,.4,.1",
+        "state,1.0,2E+00,3\nC,.5,.4,.1\nH,.2,.4,.4",
         "  H C\n1 .2 .5\n2 .4 .4\n3 .4 .1",
         "\tp(…|H)\tp(…|C)\tp(…|START)\np(1|…)\t.2\t.5\t\np(2|…)\t.4\t.4\t\np(3|…)\t.4\t.1\t",
         {"H": {1: 0.2, 2: 0.4, 3: 0.4}, "C": {1: np.float64(0.5), 2: 0.4, 3: 0.1}},
         pd.DataFrame(EMIT, index=["H", "C"], columns=[1, 2, 3]).T,
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_emissions_whose_heads_are_numbers(emission, declared):
     assert_cones(cones(() if declared else ("symbols",), emission=emission))
@@ -147,6 +148,7 @@ def test_tables_and_data_in_files_beside_the_lesson(tmp_path):
 def test_json_both_ways(tmp_path):
     (tmp_path / "cones.json").write_text(json.dumps(CONES | {"title": None}))
     assert_cones(tmp_path / "cones.json")
+    assert_cones(toml_file(tmp_path, f"```json\n{json.dumps(CONES)}\n```\n"))
     assert_cones(xlhmm.new(tmp_path / "again.json", CONES))
     assert_cones(xlhmm.new(tmp_path / "again.toml", tmp_path / "again.json"))
 

@@ -34,6 +34,7 @@ _HINTS = (
 
 
 def read_document(text: str, suffix: str) -> dict[str, Any]:
+    text = re.sub(r"\A(\s*)```\w*|```\s*\Z", r"\1", text) if text.lstrip().startswith("```") else text  # from a chat
     is_json = suffix.lower() == ".json" or text.lstrip().startswith("{")
     return as_mapping(_read_json(text), "the lesson") if is_json else _read_toml(text)
 

@@ -125,7 +125,6 @@ class TableReader:
 
 def _states_in(transition: Any) -> tuple[str, ...]:
     heads = transition.rows or transition.columns if isinstance(transition, Grid) else transition
-    limits.at_most(limits.STATES + 1, len(heads or ()), "states", "use fewer states")
     boundaries = (START, STOP) if isinstance(transition, Grid) and transition.rows != transition.columns else ()
     return tuple(values.as_name(name, "a state in transition") for name in heads or () if name not in boundaries)
 

@@ -11,6 +11,7 @@ from xlhmm.files import is_zip, read_bytes, text_of
 from xlhmm.messages import InputError, counted, listed, quoted, reading
 from xlhmm.reading import values
 from xlhmm.reading.rows import sheets_of, split_rows, uncommented
+from xlhmm.reading.symbols import as_word
 
 DATA_FILE = re.compile(r"[^\n]{1,255}\.(csv|tsv|tab|txt|xlsx|xls|ods|fa|fasta)", re.IGNORECASE)
 _RULE = re.compile(r"[-=+|:_ ─]*[-=─]{3}[-=+|:_ ─]*|\\(begin|end)\{.*")
@@ -134,11 +135,16 @@ def _with_heads(lines: list[list[str]], key: str, place: str, states: Sequence[s
     grid = Grid(
         place,
         [list(line[labelled:]) for line in body],
-        tuple(line[0] for line in body) if labelled else None,
-        tuple(first[labelled:]) if headed else None,
+        tuple(_name(line[0]) for line in body) if labelled else None,
+        tuple(map(_name, first[labelled:])) if headed else None,
         first[0] if headed and labelled else "",
     )
     return _without_totals(grid)
+
+
+def _name(head: str) -> str:
+    """A head as a name: a program may have saved the symbol 1 as `1.0` or `1E+00`."""
+    return as_word(float(head)) if re.fullmatch(r"[0-9]{1,9}\.0+|[0-9](\.[0-9]+)?[eE]\+0?[0-9]", head) else head
 
 
 def _is_title(line: list[str], others: list[list[str]]) -> bool:

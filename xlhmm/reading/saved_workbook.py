@@ -4,6 +4,7 @@ Cells are found through their defined names, which follow them when rows, column
 """
 
 import io
+import sys
 import unicodedata
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -31,21 +32,26 @@ from xlhmm.spreadsheet.engines.by_formualizer import calculate
 from xlhmm.spreadsheet.records import read_record
 from xlhmm.spreadsheet.regions import Choices, Domain
 
+_NAMES_PART = "xl/workbook.xml"
+
 
 def open_if_ours(content: bytes) -> "Inputs | None":
     """Read a workbook that `build` wrote. For any other, return None before reading a single sheet."""
-    with unpacking(content, limits.WORKBOOK_UNPACKED_BYTES), ZipFile(io.BytesIO(content)) as archive:
-        if "xl/workbook.xml" not in archive.namelist() or SOURCE_NAME.encode() not in archive.read("xl/workbook.xml"):
+    with unpacking(content, sys.maxsize), ZipFile(io.BytesIO(content)) as archive:  # another file has its own limit
+        if _NAMES_PART not in archive.namelist():
             return None
+        with archive.open(_NAMES_PART) as names:
+            if SOURCE_NAME.encode() not in names.read(limits.LESSON_BYTES):
+                return None
     book = read_book(content)
     return Inputs(book, _design(book))
 
 
 def open_workbook(content: bytes) -> "Inputs":
-    inputs = open_if_ours(content)
-    if not inputs:
-        raise InputError("is not a lesson's workbook from `xlhmm build`")
-    return inputs
+    if inputs := open_if_ours(content):
+        return inputs
+    with unpacking(content, limits.WORKBOOK_UNPACKED_BYTES):
+        raise InputError("is not a lesson's workbook from `xlhmm build`; for data use --observations")
 
 
 def _design(book: Book) -> Design:
