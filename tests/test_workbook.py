@@ -29,7 +29,8 @@ from xlhmm.spreadsheet.engines.by_libreoffice import convert
 ROOT = Path(__file__).parent.parent
 EXCEL_2007 = set(
     "ABS AND CHAR COLUMN CONCATENATE COUNT COUNTA COUNTIF COUNTIFS EXP FIND FIXED GEOMEAN IF INDEX INT ISBLANK "  # noqa: SIM905
-    "ISNUMBER ISTEXT LN LOG10 LOWER MATCH MAX MID MIN MOD NOT OR PRODUCT ROUND ROW ROWS SUM SUMIF SUMPRODUCT VALUE".split()
+    "ISNUMBER ISTEXT LN LOG10 LOWER MATCH MAX MID MIN MOD NOT OR PRODUCT ROUND ROW ROWS SUM SUMIF SUMPRODUCT "
+    "VALUE".split()
 )
 
 
@@ -75,9 +76,12 @@ def test_formulas_are_short_few_and_old(built):
         assert set(re.findall(r"([A-Z0-9.]+)\(", " ".join(texts))) <= EXCEL_2007
 
 
-@pytest.mark.parametrize(("name", "options"), [("icecream", {}), ("icecream-viterbi", {"algorithm": "viterbi"})])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("icecream", {}), ("icecream-viterbi", {"algorithm": "viterbi"}), ("icecream-your-data", {"room": 100})],
+)
 def test_the_committed_workbooks_are_current(built, name, options):
-    """If this fails, run `xlhmm build` and `xlhmm build --algorithm viterbi -o output/icecream-viterbi.xlsx`."""
+    """If this fails, run the `xlhmm build` commands at the top of docs/lecturing.md."""
     ours, committed = parts(built(**options)), parts(ROOT / "output" / f"{name}.xlsx")
     assert [part for part in ours.keys() | committed.keys() if ours.get(part) != committed.get(part)] == []
 

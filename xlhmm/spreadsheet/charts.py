@@ -105,10 +105,14 @@ def render_chart(chart: Chart) -> Any:
         drawn = ScatterChart(scatterStyle="lineMarker")
     elif chart.kind == "stacks":
         drawn = BarChart(grouping="stacked", overlap=100, gapWidth=25 if chart.series[0].values.size <= 40 else 0)
+    elif chart.kind == "bars":
+        drawn = BarChart(gapWidth=40)
     else:
         drawn = LineChart()
     drawn.varyColors = False
-    drawn.series = [_series(series, chart, index, chart.kind == "stacks") for index, series in enumerate(chart.series)]
+    drawn.series = [
+        _series(series, chart, index, chart.kind in ("bars", "stacks")) for index, series in enumerate(chart.series)
+    ]
     _axis(drawn.x_axis, chart.x_title)
     _axis(drawn.y_axis, chart.y_title, grid=chart.kind != "picture")
     drawn.x_axis.axPos = "b"

@@ -59,7 +59,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    kind: Literal["lines", "stacks", "picture"]
+    kind: Literal["lines", "bars", "stacks", "picture"]
     area: Area
     title: str
     alternative: str

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal
 
 from xlhmm.lesson.model import Lesson
 from xlhmm.spreadsheet import styles
@@ -12,6 +13,11 @@ from xlhmm.spreadsheet.regions import Choices, Numbers
 from xlhmm.spreadsheet.styles import Style
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
+
+
+def by_step_chart(layout: Layout) -> Literal["lines", "bars"]:
+    """Lines, except where steps may be blank, which a line would draw as 0."""
+    return "bars" if layout.lesson.room else "lines"
 
 
 def featured_state(layout: Layout) -> int:

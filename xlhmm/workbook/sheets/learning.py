@@ -15,7 +15,7 @@ from xlhmm.workbook.blocks import TableCells
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.steps import USED
 from xlhmm.workbook.tables import compute_table, copying, frame_table
-from xlhmm.workbook.widgets import featured_state, state_choices
+from xlhmm.workbook.widgets import by_step_chart, featured_state, state_choices
 
 LEARNING = "Learning"
 _HEAT_STEPS = 36
@@ -110,7 +110,10 @@ def _posterior_chart(layout: Layout, heat: Area, place: Area) -> Chart:
     ]
     alternative = "The watched state's posterior at each step, one line for each iteration, from pale to dark."
     title = "The watched state, pale to dark"
-    return Chart("lines", place, title, alternative, layout.lesson.step_name, "probability", series, heat.above(1))
+    series = series[:: max(1, len(series) - 1)] if layout.lesson.room else series  # bars have room for two
+    return Chart(
+        by_step_chart(layout), place, title, alternative, layout.lesson.step_name, "probability", series, heat.above(1)
+    )
 
 
 def _progress_charts(sheet: Sheet, layout: Layout, columns: Columns, watched: Area, places: list[Area]) -> None:

@@ -9,7 +9,14 @@ from xlhmm.spreadsheet.plan import Chart, Series, Sheet
 from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.widgets import colour_states, copy_observations, featured_state, number_steps, say_iteration
+from xlhmm.workbook.widgets import (
+    by_step_chart,
+    colour_states,
+    copy_observations,
+    featured_state,
+    number_steps,
+    say_iteration,
+)
 
 SAMPLES = "Samples"
 _PATHS = 20
@@ -149,5 +156,7 @@ def _chart(sheet: Sheet, layout: Layout, steps: Area, average: Area, exact: Area
     ]
     alternative = f"The exact posterior of {lesson.states[j]} at each step, and the share of the sampled paths in it."
     title = "The samples against the exact posterior"
-    sheet.charts.append(Chart("lines", place, title, alternative, lesson.step_name, "probability", series, steps))
+    sheet.charts.append(
+        Chart(by_step_chart(layout), place, title, alternative, lesson.step_name, "probability", series, steps)
+    )
     return place
