@@ -10,6 +10,7 @@ import numpy as np
 from xlhmm.lesson.arrays import MISSING, Floats, Integers
 from xlhmm.lesson.emissions import Family
 from xlhmm.lesson.emissions.categorical import CATEGORICAL
+from xlhmm.lesson.notation import NOTATIONS, PAPER, Letters
 from xlhmm.lesson.notebook import html_heading, html_table
 
 STOP = "STOP"
@@ -21,6 +22,20 @@ ALGORITHMS = (FORWARD_BACKWARD, VITERBI)
 TABLES = ("start", "transition", "emission")
 GIVEN, PRIOR, STATIONARY = "given", "prior", "stationary"
 """The rules by which table 0 gets its start."""
+LOG_BASES = ("e", "2", "10")
+SHEETS = (
+    "model",
+    "diagram",
+    "all_paths",
+    "filtering",
+    "decoding",
+    "samples",
+    "learning",
+    "questions",
+    "scenarios",
+    "counts",
+)
+"""The sheets that a lesson may choose among, and that a question may link to."""
 TIE = 1e-9
 """Two paths whose probabilities differ by less than this fraction are equally good."""
 
@@ -143,6 +158,12 @@ class Lesson:
     start_rule: str = GIVEN
     room: int | None = None
     """How many steps the workbook has rows for, if the last sequence may end at any of them."""
+    horizon: int = 5
+    """How many steps the forecast reaches."""
+    log_base: str = "e"
+    notation: str = PAPER
+    sheets: tuple[str, ...] | None = None
+    """Those of SHEETS that the class is to see, or None for all."""
 
     @cached_property
     def observed(self) -> Integers:
@@ -183,6 +204,10 @@ class Lesson:
     def later_steps(self) -> list[int]:
         """The steps that an arc from a state leads into."""
         return [t for t in range(len(self.observed)) if t not in self.firsts]
+
+    @property
+    def letters(self) -> Letters:
+        return NOTATIONS[self.notation]
 
     @property
     def table_count(self) -> int:

@@ -51,3 +51,10 @@ def stationary(transition: Floats) -> Floats | None:
     found = np.zeros(len(transition))
     found[recurrent] = weights
     return found
+
+
+def has_stationary(table: Table) -> bool:
+    """Whether the chain never stops, and settles to just one distribution."""
+    return (
+        table.stop is None and np.allclose(table.transition.sum(axis=1), 1) and stationary(table.transition) is not None
+    )

@@ -1,7 +1,6 @@
 """Whole paths: the best, the likeliest states, all of them, and samples."""
 
 from collections.abc import Sequence
-from itertools import product
 
 import numpy as np
 
@@ -21,6 +20,13 @@ def arrivals(mu: Trellis[Chain], t: int) -> Floats:
     return mu.log_alpha[t - 1, :, None] + log(mu.table.transition)
 
 
+def backpointers(mu: Trellis[Chain]) -> Integers:
+    """(T, N): the state before each on the best path into it; −1 at a first step, and where no path leads."""
+    pointers = np.array([as_good(arrivals(mu, t)).argmax(axis=0) for t in range(len(mu.posterior))])
+    pointers[mu.firsts] = -1
+    return np.where(np.isfinite(mu.log_alpha), pointers, -1)
+
+
 def contenders(mu: Trellis[Chain], path: Integers, log_mu: Floats) -> Floats:
     """(T, N): each state's log score as the step before the rest of `path`."""
     onward = log(mu.table.transition).T[np.roll(path, -1)]
@@ -28,22 +34,20 @@ def contenders(mu: Trellis[Chain], path: Integers, log_mu: Floats) -> Floats:
     return log_mu + onward
 
 
-def step_factors(table: Chain, evidence: Floats, spans: Sequence[range], path: Integers) -> Floats:
-    """(T,): what each step multiplies a path's probability by, STOP included."""
+def move_factors(table: Chain, spans: Sequence[range], path: Integers) -> Floats:
+    """(T,): what each step multiplies a path's probability by before any emission, STOP included."""
     firsts, lasts = [span[0] for span in spans], [span[-1] for span in spans]
-    entering = table.transition[np.roll(path, 1), path]
-    entering[firsts] = table.start[path[firsts]]
-    factors: Floats = entering * evidence[np.arange(len(path)), path]
+    factors: Floats = table.transition[np.roll(path, 1), path]
+    factors[firsts] = table.start[path[firsts]]
     factors[lasts] *= table.ending[path[lasts]]
     return factors
 
 
-def all_paths(table: Chain, evidence: Floats) -> tuple[Integers, Floats]:
-    """Every path (P, T) in dictionary order, and its factors (P, 2T): transition, emission, and so on."""
-    paths = np.array(list(product(range(len(table.start)), repeat=len(evidence))))
+def path_factors(table: Chain, evidence: Floats, paths: Integers) -> Floats:
+    """(P, 2T): the factors of each of the (P, T) paths, which are a transition, an emission, and so on."""
     entering = np.column_stack([table.start[paths[:, 0]], table.transition[paths[:, :-1], paths[:, 1:]]])
-    emitting = evidence[np.arange(len(evidence)), paths]
-    return paths, np.stack([entering, emitting], axis=2).reshape(len(paths), -1)
+    emitting = evidence[np.arange(paths.shape[1]), paths]
+    return np.stack([entering, emitting], axis=2).reshape(len(paths), -1)
 
 
 def next_state_chances(trellis: Trellis[Chain], t: int) -> Floats:
