@@ -74,8 +74,8 @@ def damaged_copy(source: Path, target: Path, generator: random.Random) -> str:
 def matters(source: Path, target: Path, cell: str) -> bool:
     whole, damaged = MappedWorkbook.of(open_workbook(source.read_bytes())), read_book(target.read_bytes())
     address, own = parse_area("'{}'!{}".format(*cell.split("!"))).address, whole.case({})
-    if address in open_workbook(target.read_bytes()).typed_over:
-        return False  # a value in table 0 is an input
+    if address in MappedWorkbook.of(open_workbook(target.read_bytes())).typed_over:
+        return False  # a value in table 0 or in my path is an input
     with open_engine("formualizer", whole.book) as right, open_engine("formualizer", damaged) as wrong:
         for trial in range(1000, 1200):
             changes = random_inputs(whole, own, trial)

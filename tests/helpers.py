@@ -43,6 +43,17 @@ def lesson_of(**document):
     return parse_lesson(WEATHER | document, "lesson")
 
 
+def dense(n, v, steps, **document):
+    states, words = [f"S{j}" for j in range(n)], [f"w{k}" for k in range(v)]
+
+    def rows(outcomes):
+        weights = np.random.default_rng(0).dirichlet(np.ones(len(outcomes)), n).tolist()
+        return {state: dict(zip(outcomes, row, strict=True)) for state, row in zip(states, weights, strict=True)}
+
+    tables = {"start": rows(states)["S0"], "transition": rows(states), "emission": rows(words)}
+    return lesson_of(observations=[words[t * t % v] for t in range(steps)], **tables, **document)
+
+
 def write_lesson(folder, **document):
     path = folder / "lesson.toml"
     path.write_text(tomli_w.dumps(WEATHER | document), encoding="utf-8")

@@ -92,7 +92,7 @@ def test_the_right_result(case, engine, tmp_path):
     assert cells["status"].startswith("OK")
     assert not cells.errors()
     assert xlhmm.verify(path, engine=engine, trials=3 if engine == "formualizer" else 0).first is None
-    assert cells["Decoding!B9"].startswith("Warning") == (case == "no-such-path")
+    assert cells["Decoding!B10"].startswith("Warning") == (case == "no-such-path")
 
 
 NO_THREES = {"C": {"1": 0.8, "2": 0.2, "3": 0}, "H": {"1": 0.3, "2": 0.7, "3": 0}}

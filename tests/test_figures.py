@@ -85,7 +85,7 @@ def test_viterbi_training(built, engine):
     assert cells["K27:K59"] == [1] * 13 + [0] * 14 + [1] * 6
     assert cells["viterbi_path"] == ["H"] * 13 + ["C"] * 14 + ["H"] * 6
     assert cells["G53"] == approx(cells["H53"], rel=1e-12, abs=0)
-    assert [t + 1 for t, mark in enumerate(cells["Decoding!G13:G45"]) if mark] == [27]
+    assert [t + 1 for t, mark in enumerate(cells["Decoding!H14:H46"]) if mark] == [27]
     assert cells["emission_1"] == close([0.7143, 0.0526, 0.2143, 0.4211, 0.0714, 0.5263], 4)
     assert cells["posterior_1"][52:54] == cells["posterior_2"][52:54] == [0, 1]
     probabilities = [math.exp(value) for value in cells["log_likelihood"][:3]]
@@ -96,7 +96,7 @@ def test_a_symmetric_model_ties_everywhere_and_still_gets_one_path(built):
     cells = Evaluated(built(algorithm="viterbi"), {"scenario": "symmetric"})
     assert cells["posterior_0"] == [1, 0] * 33
     assert cells["viterbi_path"] == ["C"] * 33
-    assert cells["Decoding!G13:G45"] == ["tie"] * 33
+    assert cells["Decoding!H14:H46"] == ["tie"] * 33
 
 
 def test_four_states(built):

@@ -74,7 +74,7 @@ def test_a_fault_and_a_rewriting_are_named_by_their_present_addresses(built, off
 @needs_libreoffice
 @pytest.mark.parametrize("engine", ENGINES)
 def test_every_sheet_for_the_class_can_be_deleted(built, office, engine, tmp_path):
-    sheets = ("Diagram", "Learning", "Decoding", "Samples", "Questions")
+    sheets = ("Model", "Diagram", "Filtering", "Decoding", "Samples", "Learning", "Questions")
     path = office.edit(built(iterations=1), tmp_path / "mine.xlsx", *map(delete_sheet, sheets), delete_rows("Shown", 1))
     verdict = xlhmm.verify(path, engine=engine, trials=1)
     assert (verdict.first, verdict.rewritten, verdict.gone) == (None, (), sheets)
@@ -157,7 +157,7 @@ def test_a_map_that_was_written_without_a_region_is_an_error(tmp_path, monkeypat
         assembly.Plan, "regions", property(lambda plan: (r for r in everything(plan) if r.key != "tie"))
     )
     path = xlhmm.build("urns", tmp_path / "urns.xlsx", iterations=0)
-    with pytest.raises(xlhmm.InputError, match=r"leaves out the computed cell Decoding!G13"):
+    with pytest.raises(xlhmm.InputError, match=r"leaves out the computed cell Decoding!H14"):
         xlhmm.verify(path)
 
 

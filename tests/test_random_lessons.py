@@ -2,9 +2,8 @@
 
 from collections import Counter
 
-import numpy as np
 import pytest
-from helpers import ENGINES, TEMPLATES, book_of, lesson_of, needs_libreoffice, random_document
+from helpers import ENGINES, TEMPLATES, book_of, dense, lesson_of, needs_libreoffice, random_document
 
 import xlhmm
 from xlhmm.reading.lesson_file import parse_lesson
@@ -42,17 +41,6 @@ def test_room_derived_starts_and_lessons_without_learning(engine, seed, tmp_path
     assert xlhmm.trace(path).perplexity == pytest.approx(xlhmm.trace(lesson).perplexity)
 
 
-def dense(n, v, steps, **document):
-    states, words = [f"S{j}" for j in range(n)], [f"w{k}" for k in range(v)]
-
-    def rows(outcomes):
-        weights = np.random.default_rng(0).dirichlet(np.ones(len(outcomes)), n).tolist()
-        return {state: dict(zip(outcomes, row, strict=True)) for state, row in zip(states, weights, strict=True)}
-
-    tables = {"start": rows(states)["S0"], "transition": rows(states), "emission": rows(words)}
-    return lesson_of(observations=[words[t * t % v] for t in range(steps)], **tables, **document)
-
-
 @pytest.mark.parametrize("engine", ["formualizer", pytest.param("libreoffice", marks=needs_libreoffice)])
 @pytest.mark.parametrize("algorithm", ["forward-backward", "viterbi"])
 def test_many_states_and_symbols_are_summed_into_count_tables(algorithm, engine, tmp_path):
@@ -79,7 +67,13 @@ def test_random_inputs_do_not_underflow_a_long_unscaled_sheet(tmp_path):
 @pytest.mark.parametrize("exercise", [False, True])
 def test_nothing_is_placed_on_top_of_anything_else(exercise):
     lessons = [parse_lesson(random_document(seed, 8, 45, seed > 24), "random") for seed in range(50)]
-    for lesson in [*lessons, *map(xlhmm.load_lesson, TEMPLATES)]:
+    for lesson in [
+        *lessons,
+        dense(3, 20, 9),
+        dense(5, 20, 9, algorithm="viterbi"),
+        dense(13, 2, 4),
+        *map(xlhmm.load_lesson, TEMPLATES),
+    ]:
         for sheet in fit_to_limits(lesson, exercise)[1].sheets:
             taken = Counter(cell for constants in sheet.constants for cell in constants.area)
             taken.update(cell for region in sheet.regions for row in region.rows for cell in region.area[row, :])

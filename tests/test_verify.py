@@ -39,7 +39,7 @@ FAULTS = {
     "a broken link to the scenario": ("C14", "=Scenarios!D15", 1),
     "a test behind the status": ("Checks!C24", swap('"blank"', '"ok"'), 0),
     "a cell that refers to itself": ("G29", "=G29*E29", 0),
-    "a backpointer": ("Decoding!J20", '="C"', None),
+    "a backpointer": ("Decoding!M20", '="C"', None),
     "a sample": ("Samples!P7", '="H"', None),
 }
 
@@ -172,7 +172,7 @@ def test_files_that_are_not_ours(built, tmp_path):
         ("fruit-flies", {}, "AB34", "=0"),
         ("icecream-tagged", {"algorithm": "viterbi"}, "AH46", swap("$AD46", "$AD47")),
         ("icecream-tagged", {"algorithm": "viterbi"}, "Counts!G23", "=F23"),
-        ("icecream", {}, "Decoding!P13", swap("1-1E-9", "1+1E-9")),
+        ("icecream", {}, "Decoding!AD14", swap("1-1E-9", "1+1E-9")),
         ("fruit-flies", {}, "Scenarios!F16", swap("$58", "$57")),
     ],
 )

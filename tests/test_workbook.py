@@ -147,7 +147,7 @@ def test_the_handout_has_a_page_for_each_block(built, tmp_path):
 def test_charts_carry_values_titles_names_and_alternative_text(built):
     files = parts(built())
     charts = [xml for name, xml in files.items() if name.startswith("xl/charts/chart")]
-    assert len(charts) == 11 * 2 + 2 + 6
+    assert len(charts) == 11 * 2 + 2 + 9
     for xml in charts:
         assert xml.count("<numRef>") == xml.count("<numCache>") > 0
         assert xml.count("<ser>") == len(re.findall(r'<order val="\d+"/><tx>', xml))
@@ -232,7 +232,7 @@ def test_the_diagram_spells_out_the_chosen_node(built):
 
 def test_decoding_scores_swapped_states(tmp_path):
     lesson = lesson_of(observations="1 1 1 3 3 3", known_states="H H H C C H")
-    assert Evaluated(xlhmm.build(lesson, tmp_path / "known.xlsx"))["Decoding!F6:G6"] == approx([1 / 6, 5 / 6])
+    assert Evaluated(xlhmm.build(lesson, tmp_path / "known.xlsx"))["Decoding!I5:J5"] == approx([1 / 6, 5 / 6])
 
 
 def test_the_exercise_marks_itself_against_its_key(built):

@@ -37,6 +37,7 @@ def _lesson_options(command: _Command) -> _Command:
             click.option("--algorithm", metavar="forward-backward|viterbi", help="Sum over paths, or take the best."),
             click.option("--seed", type=int, metavar="N", help="Draw fresh observations from the model."),
             click.option("--room", type=int, metavar="N", help="Give the workbook rows for data of up to N steps."),
+            click.option("--notation", metavar="eisner|rabiner|jurafsky|durbin", help="Whose letters to use."),
             click.option("--column", metavar="NAME|N", help="The column of FILE that holds the observations."),
             click.option("--split", metavar="lines|blank|none", help="What starts a new sequence in FILE."),
             click.option("--encoding", metavar="NAME", help="The code page of FILE, such as cp1251."),

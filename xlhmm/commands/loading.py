@@ -19,7 +19,7 @@ from xlhmm.messages import InputError, UnknownOption, notice, reading, unknown
 from xlhmm.reading import values
 from xlhmm.reading.data_file import SPLITS, read_observations
 from xlhmm.reading.documents import plain, read_document
-from xlhmm.reading.lesson_file import as_iterations, parse_lesson
+from xlhmm.reading.lesson_file import as_iterations, as_notation, parse_lesson
 from xlhmm.reading.sequences import Sequences, given_sequences
 from xlhmm.reading.symbols import Alphabet, as_word
 
@@ -41,6 +41,7 @@ class Options(TypedDict, total=False):
     split: str | None
     encoding: str | None
     room: int | None
+    notation: str | None
 
 
 def locate(source: PathLike) -> Path:
@@ -122,6 +123,8 @@ def _with_settings(lesson: Lesson, options: dict[str, Any]) -> Lesson:
         lesson = replace(lesson, iterations=as_iterations(iterations, "--iterations", lesson.learning))
     if (algorithm := options.get("algorithm")) is not None:
         lesson = replace(lesson, algorithm=values.as_choice(algorithm, "--algorithm", "algorithm", ALGORITHMS))
+    if (notation := options.get("notation")) is not None:
+        lesson = replace(lesson, notation=as_notation(notation, "--notation"))
     if (room := options.get("room")) is not None:
         lesson = replace(lesson, room=values.as_whole(room, "--room", 0, limits.STEPS) or None)
     return lesson

@@ -6,18 +6,27 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, Unpack
+
+import numpy as np
 
 from xlhmm.commands.loading import DEFAULT, LessonLike, Options, load_lesson
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.diagnostics import needs_scaling
-from xlhmm.lesson.model import Lesson, Table
+from xlhmm.lesson.grid import has_arc_columns
+from xlhmm.lesson.model import INITIAL, Lesson, Table
 from xlhmm.lesson.notebook import html_heading, html_table
+from xlhmm.lesson.starting import has_stationary
 from xlhmm.reference.fit import objective, perplexity
-from xlhmm.reference.paths import likeliest_states
+from xlhmm.reference.paths import backpointers, likeliest_states
+from xlhmm.reference.shown import Shown, as_cells
 from xlhmm.reference.training import iterate, trellis_of
 from xlhmm.reference.trellis import Trellis
+
+_MOST_ARCS = 200_000
+"""Of one trellis, in the text."""
 
 
 @dataclass(frozen=True)
@@ -36,12 +45,32 @@ class Trace:
     def perplexity(self) -> list[float]:
         return [perplexity(trellis.log_likelihood, self.lesson) for trellis in self.trellises]
 
+    @cached_property
+    def _shown(self) -> Shown:
+        lesson = self.lesson
+        return Shown(lesson, *(trellis_of(lesson, lesson.table, viterbi) for viterbi in (False, True)))
+
     def paths(self) -> dict[str, list[str]]:
         """The best path and the likeliest states, under table 0."""
-        lesson = self.lesson
-        best, summed = (trellis_of(lesson, lesson.table, flag) for flag in (True, False))
-        found = {"viterbi_path": best.posterior.argmax(axis=1), "posterior_path": likeliest_states(summed)}
-        return {name: [lesson.states[state] for state in path] for name, path in found.items()}
+        found = {"viterbi_path": self._shown.best_path, "posterior_path": likeliest_states(self._shown.summed)}
+        return {name: [self.lesson.states[state] for state in path] for name, path in found.items()}
+
+    def _by_state(self) -> dict[str, list[list[Any]]]:
+        """The names under table 0 that have a column for each state."""
+        lesson, arrays = self.lesson, self._shown.arrays()
+        if not has_stationary(lesson.scenarios[INITIAL].table):
+            del arrays["stationary"]
+        pointers = np.array([*lesson.states, "–"], dtype=object)[backpointers(self._shown.maximised)]
+        pointers[list(lesson.firsts)] = None
+        return {name: as_cells(values).tolist() for name, values in arrays.items()} | {
+            "backpointers": pointers.tolist()
+        }
+
+    def _arcs(self, trellis: Trellis[Table]) -> list[list[float | None]]:
+        """A row for each step, with the arcs into the first state first. A first step has none."""
+        arcs = trellis.arcs().transpose(0, 2, 1).reshape(len(trellis.posterior), -1).astype(object)
+        arcs[trellis.firsts] = None
+        return list(arcs.tolist())
 
     def _columns(self, trellis: Trellis[Table]) -> dict[str, Floats]:
         alpha, beta = trellis.alpha_beta(self.scaled)
@@ -65,7 +94,20 @@ class Trace:
             names |= {f"{part}_{k}": values.tolist() for part, values in table.as_shown().items()}
         for k, trellis in enumerate(self.trellises):
             names |= {f"{name}_{k}": values.tolist() for name, values in self._columns(trellis).items()}
-        return names | {name: [[state] for state in path] for name, path in self.paths().items()}
+            if lesson.learning and has_arc_columns(lesson):
+                names[f"arcs_{k}"] = self._arcs(trellis)
+        paths = {name: [[state] for state in path] for name, path in self.paths().items()}
+        return (
+            names
+            | paths
+            | self._by_state()
+            | {
+                "log_base": [[lesson.log_base if lesson.log_base == "e" else int(lesson.log_base)]],
+                "my_path": paths["viterbi_path"],
+                "my_path_log_probability": [[self._shown.log_probability(self._shown.best_path)]],
+                "data_probability": [[math.exp(self._shown.summed.log_likelihood)]],
+            }
+        )
 
     def _rows(self, trellis: Trellis[Table]) -> Iterator[list[float]]:
         for parts in zip(*(values.tolist() for values in self._columns(trellis).values()), strict=True):
@@ -83,15 +125,13 @@ class Trace:
 
     @property
     def _title(self) -> str:
-        return self.lesson.title + " (α and β scaled)" * self.scaled
+        return self.lesson.title + " ({} and {} scaled)".format(*self.lesson.letters.passes(False)) * self.scaled
 
     @property
     def _heads(self) -> list[str]:
         lesson = self.lesson
-        return [
-            lesson.observation_name,
-            *(f"{x}({s})" for x in ("μνp" if lesson.viterbi else "αβp") for s in lesson.states),
-        ]
+        letters = *lesson.letters.passes(lesson.viterbi), lesson.letters.posterior
+        return [lesson.observation_name, *(f"{x}({state})" for x in letters for state in lesson.states)]
 
     def _repr_html_(self) -> str:
         """What a notebook shows: the first trellis, the fit at each iteration, and the last table."""
@@ -106,18 +146,32 @@ class Trace:
         )
 
     def as_text(self) -> str:
-        lesson, sections, heads = self.lesson, [self._title], [self.lesson.step_name, *self._heads]
+        sections = [self._title]
         for k, table in enumerate(self.tables):
             sections.append(f"Table {k}\n{self._table_text(table)}")
-            if k < len(self.trellises):
-                trellis = self.trellises[k]
-                rows = [[t + 1, lesson.words[t], *row] for t, row in enumerate(self._rows(trellis))]
-                facts = f"log-likelihood {trellis.log_likelihood:.6f}, perplexity {self.perplexity[k]:.4f}"
-                if lesson.smoothing and math.isfinite(score := objective(trellis, lesson)):
-                    facts += f", objective {score:.6f}"
-                sections.append(f"Trellis {k}: {facts}\n{_aligned([heads, *rows])}")
+            sections += [self._trellis_text(k)] if k < len(self.trellises) else []
+        sections += [self._lines(name, rows) for name, rows in self._by_state().items()]
         sections.append("\n".join(f"{name} under table 0: {' '.join(path)}" for name, path in self.paths().items()))
         return "\n\n".join(sections) + "\n"
+
+    def _trellis_text(self, k: int) -> str:
+        lesson, trellis, heads = self.lesson, self.trellises[k], [self.lesson.step_name, *self._heads]
+        rows: list[list[object]] = [[t + 1, lesson.words[t], *row] for t, row in enumerate(self._rows(trellis))]
+        if len(rows) * len(lesson.states) ** 2 <= _MOST_ARCS:
+            heads += [f"{lesson.letters.arc}({i}→{j})" for j in lesson.states for i in lesson.states]
+            rows = [[*row, *arcs] for row, arcs in zip(rows, self._arcs(trellis), strict=True)]
+        facts = f"log-likelihood {trellis.log_likelihood:.6f}, perplexity {self.perplexity[k]:.4f}"
+        facts += (
+            f", p({'best path and data' if lesson.viterbi else 'data'}) {Decimal(trellis.log_likelihood).exp():.6g}"
+        )
+        if lesson.smoothing and math.isfinite(score := objective(trellis, lesson)):
+            facts += f", objective {score:.6f}"
+        return f"Trellis {k}: {facts}\n{_aligned([heads, *rows])}"
+
+    def _lines(self, name: str, rows: list[list[Any]]) -> str:
+        """A line for each state, running along the steps."""
+        lines = zip(self.lesson.states, *rows, strict=True)
+        return f"{name} under table 0\n" + _aligned([[f"{name} of {state}", *cells] for state, *cells in lines])
 
     def _table_text(self, table: Table) -> str:
         lesson = self.lesson
@@ -134,7 +188,10 @@ def _inert(word: str) -> str:
 
 
 def _aligned(rows: Sequence[Sequence[object]]) -> str:
-    texts = [[f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
+    texts = [
+        [f"{cell:.6g}" if isinstance(cell, float) else "–" if cell is None else str(cell) for cell in row]
+        for row in rows
+    ]
     widths = [max(len(row[c]) for row in texts if c < len(row)) for c in range(len(texts[0]))]
     return "\n".join("  ".join(map(str.rjust, row, widths)) for row in texts)
 

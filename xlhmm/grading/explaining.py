@@ -12,7 +12,6 @@ from xlhmm.lesson.model import Lesson, Table
 from xlhmm.reference.training import expected_counts, iterate
 from xlhmm.reference.trellis import Trellis
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.trellis_columns import letters
 
 
 def outcome_and_condition(answer: Answer, lesson: Lesson) -> tuple[str, str]:
@@ -42,7 +41,7 @@ def _times(*factors: float) -> str:
 def _in_trellis(answer: Answer, trellis: Trellis[Table], lesson: Lesson, scaled: bool) -> str:
     t, j, table = answer.row, answer.column, trellis.table
     alpha, beta = trellis.alpha_beta(scaled)
-    evidence, (a, b) = np.exp(trellis.log_evidence), letters(lesson.viterbi)
+    evidence, (a, b) = np.exp(trellis.log_evidence), lesson.letters.passes(lesson.viterbi)
 
     def combined(terms: Iterable[str]) -> str:
         return f"max({', '.join(terms)})" if lesson.viterbi else f"({' + '.join(terms)})"

@@ -43,6 +43,10 @@ def as_document(lesson: Lesson) -> dict[str, Any]:
         "sequences": _by_sequence(lesson.words, lesson),
     }
     document |= {key: value for key, value in (("as_printed", lesson.as_printed), ("room", lesson.room)) if value}
+    chosen = {"horizon": lesson.horizon, "log_base": lesson.log_base, "notation": lesson.notation}
+    document |= {key: value for key, value in chosen.items() if value != getattr(Lesson, key)}
+    if lesson.sheets is not None:
+        document["sheets"] = list(lesson.sheets)
     if not lesson.learning:
         document["learning"] = False
     if lesson.known_states:

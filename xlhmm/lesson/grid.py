@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.model import STATIONARY, STOP, Lesson, Table
 
+MOST_TALLY_CELLS = 4_000
+"""Past this size, a trellis drops a group of count columns, and a table of sums takes its place."""
+
 
 @dataclass(frozen=True)
 class Part:
@@ -55,3 +58,9 @@ def typed_parts(lesson: Lesson) -> list[str]:
 def as_typed(table: Table, lesson: Lesson) -> dict[str, Floats]:
     shown = table.as_shown() | {"start": table.opening[:, None]}
     return {part: shown[part] for part in typed_parts(lesson)}
+
+
+def has_arc_columns(lesson: Lesson) -> bool:
+    """Whether a trellis has room to show a column for every arc."""
+    n = len(lesson.states)
+    return n <= 2 or (n <= 4 and n * n * (lesson.room or len(lesson.observed)) <= MOST_TALLY_CELLS)

@@ -1,9 +1,12 @@
 """The live numbers in a question's answer: `{posterior_0[3, H]}` and the like."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from xlhmm.lesson.model import Lesson, Question
+from xlhmm import limits
+from xlhmm.lesson.model import INITIAL, SHEETS, Lesson, Question
+from xlhmm.lesson.starting import has_stationary
 from xlhmm.messages import InputError, quoted, unknown
 
 _BY_STEP = ("step", "state")
@@ -21,9 +24,26 @@ INDICES: dict[str, tuple[str, ...]] = {
     "log_likelihood": (),
 }
 """The quantities that take an iteration, each with what goes in its brackets."""
+SHOWN: dict[str, tuple[str, ...]] = {
+    "filtered": _BY_STEP,
+    "predicted": _BY_STEP,
+    "forecast": ("ahead", "state"),
+    "stationary": ("state",),
+    "stay": ("state",),
+    "log_viterbi": _BY_STEP,
+    "mu_shown": _BY_STEP,
+    "data_probability": (),
+    "viterbi_probability": (),
+    "viterbi_log_probability": (),
+    "viterbi_share": (),
+    "my_path_probability": (),
+    "my_path_log_probability": (),
+    "my_path_share": (),
+}
+"""The defined names that are under table `shown_iteration`, and so take none."""
 PARAMETERS = ("start", "transition", "stop", "emission")
 BASELINE = "baseline"
-PLACES = ("observations", "diagram", "learning", "decoding", "all_paths", "samples", "scenarios", "counts")
+PLACES = ("observations", *SHEETS)
 """Other things that a question may link to."""
 
 
@@ -35,8 +55,19 @@ class Mention:
     """From 0. Empty for the whole quantity."""
 
 
-Product = tuple[Mention, ...]
+@dataclass(frozen=True)
+class Operation:
+    operator: str
+    """One of + - * /."""
+    left: "Arithmetic"
+    right: "Arithmetic"
 
+
+Arithmetic = Mention | float | Operation
+
+_OPERATORS = {"+": "+", "-": "-", "−": "-", "*": "*", "×": "*", "/": "/", "÷": "/"}
+_TOKEN = re.compile(r"\s*([a-z_][a-z_0-9]*\s*(?:\[[^\]]*\])?|[0-9]*\.?[0-9]+(?:e-?[0-9]{1,2})?|\S)")
+_MOST_TOKENS = 120
 _MENTION = r"\s*([a-z_]+?)(?:_([0-9]{1,3}|last))?\s*(?:\[([^\]]*)\])?\s*"
 
 
@@ -49,24 +80,31 @@ def mention(text: str, lesson: Lesson, whole: bool = False) -> Mention:
     plain = (BASELINE, *PLACES) if whole else (BASELINE,)
     if quantity in plain and iteration is None and inside is None:
         return Mention(quantity)
+    if quantity in SHOWN and iteration is None:
+        if quantity == "stationary" and not has_stationary(lesson.scenarios[INITIAL].table):
+            raise InputError("there is no `stationary`, since the chain has STOP or more than one such distribution")
+        return Mention(quantity, 0, _indices(text, inside, SHOWN[quantity], lesson, whole))
     if quantity not in INDICES or not {"stop": lesson.has_stop, "visits": lesson.learning}.get(quantity, True):
-        names = [name for name in (*INDICES, *plain) if name != quantity]
+        names = [name for name in (*INDICES, *SHOWN, *plain) if name != quantity]
         raise InputError(unknown("name", quantity, names))
     last = lesson.table_count - 1 if quantity in PARAMETERS else lesson.iterations
     if iteration is None or (iteration != "last" and int(iteration) > last):
         raise InputError(f"{quoted(text)} needs an iteration from {quantity}_0 to {quantity}_{last}")
-    kinds = INDICES[quantity]
-    words = [] if inside is None else [word.strip() for word in inside.rsplit(",", max(len(kinds) - 1, 0))]
-    if len(words) != len(kinds) and not (whole and not words):
-        raise InputError(f"{quoted(text)} needs [{', '.join(kinds)}]")
-    indices = tuple(_index(kind, word, lesson) for kind, word in zip(kinds, words, strict=False))
+    indices = _indices(text, inside, INDICES[quantity], lesson, whole)
     return Mention(quantity, last if iteration == "last" else int(iteration), indices)
 
 
+def _indices(text: str, inside: str | None, kinds: tuple[str, ...], lesson: Lesson, whole: bool) -> tuple[int, ...]:
+    words = [] if inside is None else [word.strip() for word in inside.rsplit(",", max(len(kinds) - 1, 0))]
+    if len(words) != len(kinds) and not (whole and not words):
+        raise InputError(f"{quoted(text)} needs [{', '.join(kinds)}]")
+    return tuple(_index(kind, word, lesson) for kind, word in zip(kinds, words, strict=False))
+
+
 def _index(kind: str, word: str, lesson: Lesson) -> int:
-    if kind == "step":
-        if not re.fullmatch("[0-9]{1,5}", word) or not 1 <= int(word) <= len(lesson.observed):
-            raise InputError(f"step {quoted(word)} is not from 1 to {len(lesson.observed)}")
+    if most := {"step": len(lesson.observed), "ahead": lesson.horizon}.get(kind):
+        if not re.fullmatch("[0-9]{1,5}", word) or not 1 <= int(word) <= most:
+            raise InputError(f"step {quoted(word)} is not from 1 to {most}")
         return int(word) - 1
     names = lesson.states if kind == "state" else lesson.symbols
     if word not in names:
@@ -74,22 +112,77 @@ def _index(kind: str, word: str, lesson: Lesson) -> int:
     return names.index(word)
 
 
-def pieces(answer: str, lesson: Lesson) -> list[str | Product]:
+def pieces(answer: str, lesson: Lesson) -> list[str | Arithmetic]:
     """An answer as text and numbers in turn. `{{` and `}}` are plain braces."""
-    found: list[str | Product] = []
+    found: list[str | Arithmetic] = []
     for index, part in enumerate(re.split(r"(\{\{|\}\}|\{[^{}]*\})", answer)):
         if index % 2 == 0 or part in ("{{", "}}"):
             found.append(part[0] if index % 2 else part)
         else:
-            factors = re.split(r"\*(?![^\[]*\])", part[1:-1])
-            found.append(tuple(mention(factor, lesson) for factor in factors))
-    return [piece for piece in found if piece]
+            found.append(_arithmetic(part[1:-1], lesson))
+    return [piece for piece in found if piece != ""]
+
+
+def _arithmetic(text: str, lesson: Lesson) -> Arithmetic:
+    """Read names and numbers joined by + − × ÷ and brackets."""
+    tokens = _TOKEN.findall(text)[::-1]
+    limits.at_most(_MOST_TOKENS, len(tokens), f"names and signs in {quoted(text)}", "split it")
+    unreadable = InputError(f"{quoted(text)} is not of the form posterior_0[3, H], or arithmetic on such names")
+
+    def chain(signs: str, operand: Callable[[], Arithmetic]) -> Arithmetic:
+        value = operand()
+        while tokens and _OPERATORS.get(tokens[-1], "?") in signs:
+            value = Operation(_OPERATORS[tokens.pop()], value, operand())
+        return value
+
+    def whole() -> Arithmetic:
+        return chain("+-", lambda: chain("*/", single))
+
+    def single() -> Arithmetic:
+        token = tokens.pop() if tokens else ""
+        if _OPERATORS.get(token) == "-":
+            return Operation("-", 0.0, single())
+        if token == "(":
+            inner = whole()
+            if not tokens or tokens.pop() != ")":
+                raise unreadable
+            return inner
+        if re.match("[a-z_]", token):
+            return mention(token, lesson)
+        if not re.match(r"\.?[0-9]", token) or len(token) > 30:
+            raise unreadable
+        return float(token)
+
+    value = whole()
+    if tokens:
+        raise unreadable
+    return value
+
+
+def parts_of(piece: Arithmetic) -> list[Arithmetic]:
+    """The piece and everything within it."""
+    return [piece, *parts_of(piece.left), *parts_of(piece.right)] if isinstance(piece, Operation) else [piece]
+
+
+def mentions(piece: Arithmetic) -> list[Mention]:
+    return [part for part in parts_of(piece) if isinstance(part, Mention)]
+
+
+def decimals_of(piece: Arithmetic) -> int | None:
+    """The decimals shown of a number that may be negative. None for one that is shown to four significant digits."""
+    if any("log_" in named.quantity for named in mentions(piece)):
+        return 3
+    return 4 if any(isinstance(part, Operation) and part.operator == "-" for part in parts_of(piece)) else None
 
 
 def steps_needed(question: Question, lesson: Lesson) -> int:
     """How long the data must be for every number in the answer to exist."""
-    named = [each for piece in pieces(question.answer, lesson) if not isinstance(piece, str) for each in piece]
-    return max((each.indices[0] + 1 for each in named if INDICES.get(each.quantity, ())[:1] == ("step",)), default=0)
+    named = [
+        each for piece in pieces(question.answer, lesson) if not isinstance(piece, str) for each in mentions(piece)
+    ]
+    return max(
+        (each.indices[0] + 1 for each in named if (INDICES | SHOWN).get(each.quantity, ())[:1] == ("step",)), default=0
+    )
 
 
 def check_question(question: Question, lesson: Lesson) -> None:

@@ -12,7 +12,9 @@ from xlhmm.lesson.model import (
     FORWARD_BACKWARD,
     GIVEN,
     INITIAL,
+    LOG_BASES,
     OWN,
+    SHEETS,
     TABLES,
     Lesson,
     Question,
@@ -20,6 +22,7 @@ from xlhmm.lesson.model import (
     Sentence,
     Table,
 )
+from xlhmm.lesson.notation import NOTATIONS, PAPER
 from xlhmm.lesson.questions import check_question
 from xlhmm.messages import InputError, notice, reading
 from xlhmm.reading import values
@@ -34,7 +37,7 @@ from xlhmm.reading.tables import TableBuilder, start_rule
 _SETTINGS = (
     *("title", "description", "observations", "sequences", "known_states", "iterations", "algorithm"),
     *("smoothing", "frozen", "scaling", "step_name", "observation_name", "tagged", "tagged_file", "format"),
-    *("states", "symbols", "learning", "as_printed", "room"),
+    *("states", "symbols", "learning", "as_printed", "room", "horizon", "log_base", "notation", "sheets"),
 )
 _TABLES = (*TABLES, "prior")
 _KEYS = (*_SETTINGS, *_TABLES, "scenarios", "questions")
@@ -99,7 +102,21 @@ def _settings(document: dict[str, Any]) -> dict[str, Any]:
         "learning": learning,
         "as_printed": as_printed,
         "room": values.as_whole(document["room"], "room", 1, limits.STEPS) if "room" in document else None,
+        "horizon": values.as_whole(document.get("horizon", 5), "horizon", 1, limits.HORIZON),
+        "log_base": values.as_choice(as_word(document.get("log_base", "e")), "log_base", "base", LOG_BASES),
+        "notation": as_notation(document.get("notation", PAPER), "notation"),
+        "sheets": _sheets(document["sheets"]) if "sheets" in document else None,
     }
+
+
+def as_notation(value: object, place: str) -> str:
+    return values.as_choice(values.as_text(value, place).lower(), place, "notation", NOTATIONS)
+
+
+def _sheets(value: object) -> tuple[str, ...]:
+    """The first sheet is always there, so naming it does no harm."""
+    names = [values.as_text(item, "sheets").lower().replace(" ", "_") for item in values.as_list(value, "sheets")]
+    return tuple(values.as_choice(name, "sheets", "sheet", SHEETS) for name in names if name != "trellises")
 
 
 def as_iterations(value: object, place: str, learning: bool) -> int:

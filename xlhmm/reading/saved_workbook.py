@@ -18,7 +18,7 @@ from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import table_from
 from xlhmm.lesson.design import EDITIONS, SOURCE_NAME, Design
 from xlhmm.lesson.grid import as_typed, grid_parts, grid_rows, typed_parts
-from xlhmm.lesson.model import GIVEN, INITIAL, PRIOR, Lesson, Sentence, Table
+from xlhmm.lesson.model import GIVEN, INITIAL, LOG_BASES, PRIOR, Lesson, Sentence, Table
 from xlhmm.lesson.starting import started
 from xlhmm.messages import InputError, reading
 from xlhmm.reading import values
@@ -261,8 +261,10 @@ class Inputs:
         }
         (scenario,) = self._choices("scenario", 1, Choices(tuple(scenarios), any_case=True))
         smoothing, sequences = self.area("smoothing").address, self.sequences(built.symbols)
+        bases = self._choices("log_base", 1, Choices(LOG_BASES, any_case=True)) if "log_base" in self.book.names else []
         return replace(
             built,
+            log_base=next(iter(bases), built.log_base),
             sequences=sequences,
             table=self._first_table(scenarios[scenario].table),
             scenarios=scenarios,

@@ -123,6 +123,8 @@ def render_chart(chart: Chart) -> Any:
             axis.tickLblPos, axis.crosses, axis.spPr = "nextTo", "min", GraphicalProperties(ln=_stroke("", 0))
             axis.number_format = ";;;"
             axis.numFmt.sourceLinked = False
+            if not chart.axes:
+                axis.delete, axis.title = True, None
     else:
         drawn.x_axis.tickLblSkip, drawn.x_axis.noMultiLvlLbl = _label_interval(chart), True
         drawn.y_axis.number_format = "General"

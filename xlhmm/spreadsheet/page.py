@@ -1,44 +1,33 @@
-"""What most sheets have: a title, a menu of links, labelled inputs and headed columns."""
+"""What most sheets have: a title, labelled inputs and headed columns."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
-from xlhmm.spreadsheet.plan import Sheet, Value, anchor_of, text_width
+from xlhmm.spreadsheet.plan import Sheet, Value, text_width
 from xlhmm.spreadsheet.regions import Domain
 from xlhmm.spreadsheet.styles import Quantity, Style
 
-_MENU_WIDTH = 10.5
-_HERE = Style(fill=styles.NAVY, colour=styles.WHITE, bold=True, align="center")
+_MARGIN = 2
 
 
 def new_sheet(name: str, title: str, hint: str, zoom: int = 120) -> Sheet:
-    """A sheet whose first column is kept for `add_menu`."""
+    """A sheet with a title and a line of help. Its first column is a margin."""
     sheet = Sheet(name, zoom)
     sheet.write(sheet.at(1, 2), title, styles.TITLE)
     sheet.write(sheet.at(2, 2), hint, styles.HINT)
     sheet.heights[1] = 27
-    sheet.frozen_at = sheet.at(1, 2)
-    sheet.set_width(sheet.at(1, 1), _MENU_WIDTH)
+    sheet.set_width(sheet.at(1, 1), _MARGIN)
     return sheet
 
 
-def add_menu(sheet: Sheet, names: Sequence[str], columns: int = 1) -> None:
-    """Put links to the sheets into the first `columns` columns, which are frozen."""
-    rows = -(-len(names) // columns)
-    for index, name in enumerate(names):
-        cell = sheet.at(1 + index % rows, 1 + index // rows)
-        if name == sheet.name:
-            sheet.write(cell, name, _HERE)
-        else:
-            sheet.link(cell, name, anchor_of(name), styles.LINK.filled(styles.PALE))
-
-
-def ask(sheet: Sheet, area: Area, label: str, name: str, value: Value, domain: Domain) -> None:
+def ask(
+    sheet: Sheet, area: Area, label: str, name: str, value: Value, domain: Domain, style: Style | None = None
+) -> None:
     """One input, across `area`, with its label above."""
     sheet.write(area.above(), label, replace(styles.LABEL, shrink=True))
-    sheet.control(name, sheet.merged(area), [value], domain)
+    sheet.control(name, sheet.merged(area), [value], domain, style)
 
 
 def fit_screen(sheet: Sheet, last: Area) -> None:

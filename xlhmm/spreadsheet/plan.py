@@ -75,6 +75,7 @@ class Chart:
     """That axis's least and greatest values, and its step."""
     every_category: bool = False
     legend: bool = True
+    axes: bool = True
 
 
 def text_width(text: object) -> float:
@@ -97,6 +98,7 @@ class Sheet:
     name: str
     zoom: int = 120
     hidden: bool = False
+    tab_colour: str | None = None
     frozen_at: Area | None = None
     pages: list[Area] = field(default_factory=list)
     """Side by side, each printed a page wide."""
@@ -214,6 +216,10 @@ class Sheet:
     ) -> None:
         style = style or (styles.TEXT_INPUT if isinstance(domain, Choices) else styles.INPUT)
         self.fill(area, lambda r, c: values[r * area.columns + c], replace(style, shrink=True))
+        self.accept(name, area, domain)
+
+    def accept(self, name: str, area: Area, domain: Domain) -> None:
+        """Make cells that have been written already an input."""
         self.controls.append(Control(name, area, domain))
         self.domains.append((area, domain))
         self.names[name] = area

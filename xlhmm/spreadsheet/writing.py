@@ -136,6 +136,7 @@ class _Cells:
 def _view(sheet: Sheet, target: Any) -> None:
     target.sheet_view.showGridLines, target.sheet_view.zoomScale = False, sheet.zoom
     target.sheet_state = "hidden" if sheet.hidden else "visible"
+    target.sheet_properties.tabColor = sheet.tab_colour and "FF" + sheet.tab_colour
     form = target.sheet_format
     form.defaultColWidth, form.defaultRowHeight, form.customHeight = COLUMN_WIDTH, _ROW_HEIGHT, True
     for column, width in sheet.widths.items():

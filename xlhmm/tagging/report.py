@@ -8,7 +8,7 @@ from dataclasses import replace
 from xlhmm.lesson.model import Sentence
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
-from xlhmm.spreadsheet.page import add_menu, longest, new_sheet
+from xlhmm.spreadsheet.page import longest, new_sheet
 from xlhmm.spreadsheet.plan import Plan, Rule, Sheet
 from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.tagging.scores import Tagging
@@ -52,8 +52,6 @@ def report_plan(test: Sequence[Sentence], tagging: Tagging, known: Container[str
     summary, confusion = _summary(tags, parts)
     listing = _errors(errors.most_common(_ERRORS), examples, tags, confusion)
     sheets = [summary, listing, counts]
-    for sheet in sheets:
-        add_menu(sheet, [each.name for each in sheets])
     counts.pages = [counts.at(1, 2).through(parts["novel"].after())]
     return Plan("Tagging report", sheets)
 

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from xlhmm.lesson.arrays import Floats, Integers
 from xlhmm.lesson.design import Design
 from xlhmm.lesson.model import Lesson, Table
+from xlhmm.reference.shown import Shown
 from xlhmm.reference.training import expected_counts, reestimate, trellis_of
 from xlhmm.reference.trellis import Trellis
 from xlhmm.spreadsheet.book import Result
 from xlhmm.spreadsheet.cell_map import CellMap
-from xlhmm.verification.matching import NOTHING, RELATIVE, Expected, Within
+from xlhmm.verification.matching import FADED, NOTHING, RELATIVE, Expected, Within
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,8 @@ class Case:
 
     @property
     def flushed(self) -> float:
-        """Slack for α and β. Rescaling a row can magnify what was flushed to 0 in the rows before it."""
-        return 1e-250 if self.scaled else NOTHING
+        """The slack for α and β."""
+        return FADED if self.scaled else NOTHING
 
     @property
     def facts(self) -> dict[str, Any]:
@@ -157,6 +158,17 @@ class Case:
     @cached_property
     def summed(self) -> Pass:
         return self.run(self.shown.trellis.table, False) if self.lesson.viterbi else self.shown
+
+    @cached_property
+    def under_shown(self) -> Shown:
+        return Shown(self.lesson, self.summed.trellis, self.maximised.trellis)
+
+    @cached_property
+    def my_path(self) -> Integers:
+        """What has been typed, and the best path elsewhere."""
+        typed = self.controls.get("my_path", [None] * self.length)
+        pairs = zip(typed, self.under_shown.best_path, strict=False)
+        return np.array([best if name is None else self.lesson.states.index(str(name)) for name, best in pairs])
 
     @cached_property
     def maximised(self) -> Pass:

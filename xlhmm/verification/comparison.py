@@ -19,7 +19,7 @@ Wrong = dict[Address, tuple[Region, int, int, object]]
 
 
 def wrong_cells(workbook: MappedWorkbook, regions: Iterable[tuple[str, Region]], case: Case, values: Lookup) -> Wrong:
-    typed, expected, wrong = workbook.inputs.typed_over, dict[str, Expected](), Wrong()
+    typed, expected, wrong = workbook.typed_over, dict[str, Expected](), Wrong()
     for sheet, region in regions:
         if sheet not in expected:
             expected[sheet] = right_values(case, sheet)

@@ -57,7 +57,7 @@ def rewritten(workbook: MappedWorkbook) -> list[Edit]:
     for number, sheet, region in workbook.map.remaining():
         cells = _odd_ones(workbook, region) if prints is None else _misprinted(workbook, sheet, region, prints[number])
         edits += [Edit(sheet, region, r, c, formula) for r, c, formula in cells]
-    return [edit for edit in edits if edit.cell.address not in workbook.inputs.typed_over]
+    return [edit for edit in edits if edit.cell.address not in workbook.typed_over]
 
 
 def _formula(book: Book, address: Address) -> str | None:

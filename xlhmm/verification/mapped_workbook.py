@@ -12,10 +12,10 @@ from xlhmm.lesson.status import UNDERFLOW
 from xlhmm.messages import InputError, listed
 from xlhmm.reading.saved_workbook import Inputs
 from xlhmm.spreadsheet.areas import Address, Area, place_of
-from xlhmm.spreadsheet.book import Book, Changes, Expression, Lookup
+from xlhmm.spreadsheet.book import Book, Changes, Expression, Lookup, Result
 from xlhmm.spreadsheet.cell_map import CellMap
 from xlhmm.spreadsheet.map_sheet import read_map
-from xlhmm.spreadsheet.regions import Region
+from xlhmm.spreadsheet.regions import Control, Region
 from xlhmm.verification.case import Case
 from xlhmm.verification.emissions import checker
 from xlhmm.verification.expected import RIGHT_VALUES
@@ -82,7 +82,7 @@ class MappedWorkbook:
     def case(self, changes: Changes, values: Lookup | None = None, tolerance: float = RELATIVE) -> Case:
         """The reference's view of the workbook once `changes` are typed into it, and it shows `values`."""
         inputs = self.inputs.changed(changes) if changes else self.inputs
-        controls = {each.name: inputs.control(each.name, each.area, each.domain) for each in self.map.controls}
+        controls = {control.name: self._typed_into(control, inputs) for control in self.map.controls}
 
         def evaluated(k: int) -> dict[str, Floats]:
             assert values
@@ -91,6 +91,21 @@ class MappedWorkbook:
         if not changes:
             self._check_steps()
         return Case(inputs.design, self.map, inputs.lesson(), controls, evaluated if values else None, tolerance)
+
+    def _typed_into(self, control: Control, inputs: Inputs) -> list[Result]:
+        """A control that is a region too follows its formulas, and has None, wherever nothing has been typed."""
+        if self.map.areas.get(control.name) != control.area:
+            return inputs.control(control.name, control.area, control.domain)
+        return [
+            None if inputs.book.precedents(cell) else inputs.control(control.name, Area(*cell), control.domain)[0]
+            for cell in control.area
+        ]
+
+    @cached_property
+    def typed_over(self) -> set[Address]:
+        """The inputs that began as formulas, and hold a value now."""
+        following = [control.area for control in self.map.controls if self.map.areas.get(control.name) == control.area]
+        return self.inputs.typed_over | {cell for area in following for cell in area if not self.book.precedents(cell)}
 
     def _check_steps(self) -> None:
         built, cells = self.inputs.design.lesson, [cell for sequence in self.inputs.steps for cell in sequence]

@@ -14,6 +14,8 @@ from xlhmm.spreadsheet.book import Result
 RELATIVE = 1e-9
 NOTHING = 1e-300
 """Spreadsheets flush smaller numbers to 0."""
+FADED = 1e-250
+"""Rescaling a row can magnify what was flushed to 0 in the rows before it."""
 LOGARITHM = 1e-9
 """A logarithm near 0 has no relative precision, so it gets this much slack."""
 

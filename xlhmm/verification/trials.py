@@ -47,8 +47,10 @@ def random_inputs(workbook: MappedWorkbook, own: Case, trial: int) -> Changes:
             put(cells[part], values.ravel().tolist())
 
     for control in workbook.map.controls:
-        if control.domain:
-            put(control.area, (_other(control.domain, now, random, trial) for now in own.controls[control.name]))
+        for cell, now in zip(control.area, own.controls[control.name], strict=True):
+            follows = now is None and workbook.map.areas.get(control.name) == control.area
+            if control.domain and not (follows and (trial % 2 or cell[1] - control.area.top >= len(lesson.words))):
+                changes[cell] = _other(control.domain, now, random, trial)
     typed_in = tuple(name for name in lesson.scenarios if name != INITIAL or not lesson.tagged)
     scenario = str(_other(Choices(typed_in), own.lesson.scenario, random, trial if trial > 3 else 1))
     put(inputs.area("scenario"), [scenario])

@@ -9,15 +9,18 @@ from xlhmm.lesson.diagnostics import needs_scaling
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.questions import asked
 from xlhmm.messages import notice
-from xlhmm.spreadsheet.page import add_menu
+from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.plan import Plan, Sheet
+from xlhmm.workbook import colours
 from xlhmm.workbook.layout import CHECKS, COUNTS, DECODING, SCENARIOS, SHOWN, TRELLISES, Layout
 from xlhmm.workbook.sheets.all_paths import ALL_PATHS, all_paths_sheet
 from xlhmm.workbook.sheets.checks import checks_sheet
 from xlhmm.workbook.sheets.counts import counts_sheet
 from xlhmm.workbook.sheets.decoding import decoding_sheet
 from xlhmm.workbook.sheets.diagram import DIAGRAM, diagram_sheet
+from xlhmm.workbook.sheets.filtering import FILTERING, filtering_sheet
 from xlhmm.workbook.sheets.learning import LEARNING, learning_sheet
+from xlhmm.workbook.sheets.model import MODEL, model_sheet
 from xlhmm.workbook.sheets.questions import QUESTIONS, questions_sheet
 from xlhmm.workbook.sheets.samples import SAMPLES, samples_sheet
 from xlhmm.workbook.sheets.scenarios import scenarios_sheet
@@ -29,28 +32,43 @@ from xlhmm.workbook.sheets.worksheet import worksheet
 _LOWER = "lower the iterations, the steps, the states or the symbols"
 
 
+_SEEING, _INFERRING, _LEARNING, _TEACHING = styles.NAVY, colours.ALPHA.colour, colours.POSTERIOR.colour, styles.AMBER
+"""The colours of the tabs: the model, inference under it, learning it, and running the class."""
+
+
 @dataclass(frozen=True)
 class Tab:
     name: str
     plan: Callable[[Layout], Sheet]
+    colour: str | None
+    """None for workings, which are hidden."""
     essential: bool = False
     """Whether the first sheet needs it, so that every edition has it."""
+    named: bool = False
+    """Whether programs read defined names on it. If the lesson does not want it, it is then only hidden."""
     suits: Callable[[Lesson], object] = lambda lesson: True
+
+    def is_wanted(self, lesson: Lesson) -> bool:
+        chosen = lesson.sheets is None or self.name.lower().replace(" ", "_") in (*lesson.sheets, "trellises")
+        return bool(self.colour) and chosen
 
 
 TABS = (
-    Tab(TRELLISES, trellises_sheet, essential=True),
-    Tab(DIAGRAM, diagram_sheet),
-    Tab(LEARNING, learning_sheet, suits=lambda lesson: lesson.learning),
-    Tab(DECODING, decoding_sheet),
-    Tab(ALL_PATHS, all_paths_sheet),
-    Tab(SAMPLES, samples_sheet),
-    Tab(QUESTIONS, questions_sheet, suits=asked),
-    Tab(SCENARIOS, scenarios_sheet, essential=True),
-    Tab(COUNTS, counts_sheet, essential=True, suits=lambda lesson: lesson.tagged),
-    Tab(SHOWN, shown_sheet),
-    Tab(CHECKS, checks_sheet, essential=True),
+    Tab(TRELLISES, trellises_sheet, _SEEING, essential=True),
+    Tab(MODEL, model_sheet, _SEEING, named=True),
+    Tab(DIAGRAM, diagram_sheet, _INFERRING),
+    Tab(ALL_PATHS, all_paths_sheet, _INFERRING),
+    Tab(FILTERING, filtering_sheet, _INFERRING, named=True),
+    Tab(DECODING, decoding_sheet, _INFERRING, named=True),
+    Tab(SAMPLES, samples_sheet, _INFERRING),
+    Tab(COUNTS, counts_sheet, _LEARNING, essential=True, suits=lambda lesson: lesson.tagged),
+    Tab(LEARNING, learning_sheet, _LEARNING, suits=lambda lesson: lesson.learning),
+    Tab(QUESTIONS, questions_sheet, _TEACHING, suits=asked),
+    Tab(SCENARIOS, scenarios_sheet, _TEACHING, essential=True),
+    Tab(SHOWN, shown_sheet, None, named=True),
+    Tab(CHECKS, checks_sheet, None, essential=True),
 )
+"""In the order of a lecture."""
 
 
 def fit_to_limits(lesson: Lesson, exercise: bool = False) -> tuple[Design, Plan]:
@@ -65,13 +83,7 @@ def fit_to_limits(lesson: Lesson, exercise: bool = False) -> tuple[Design, Plan]
     _check_size(Layout(lesson, design.scaled))
     plan = _plan(design)
     if plan.formulas > limits.FORMULAS and not exercise:
-        whole, design = plan.formulas, replace(design, edition=BARE)
-        plan = _plan(design)
-        if plan.formulas <= limits.FORMULAS:
-            notice(
-                f"with all its sheets the workbook would hold {whole:,} formulas, over the limit of "
-                f"{limits.FORMULAS:,}, so it has only the trellises; for the rest, {_LOWER}."
-            )
+        design, plan = _with_fewer_sheets(design, plan.formulas)
     limits.at_most(limits.FORMULAS, plan.formulas, "formulas", _LOWER)
     plan.sheets.append(source_sheet(design))
     return design, plan
@@ -85,13 +97,27 @@ def _check_size(layout: Layout) -> None:
     limits.at_most(limits.FORMULAS, inputs, "cells of scenarios", "lower the number of scenarios")
 
 
-def _plan(design: Design) -> Plan:
-    tabs = [tab for tab in TABS if (tab.essential or design.edition == FULL) and tab.suits(design.lesson)]
-    layout = Layout(design.lesson, design.scaled, tuple(tab.name for tab in tabs))
-    sheets = [tab.plan(layout) for tab in tabs]
-    for sheet in sheets:
-        add_menu(sheet, layout.tabs, 2 if sheet.name == TRELLISES else 1)
-        sheet.hidden = design.edition == EXERCISE
+def _with_fewer_sheets(design: Design, whole: int) -> tuple[Design, Plan]:
+    """Go without Filtering, whose size grows with the data, and if need be without all but the trellises."""
+    plan, kept = _plan(design, without=(FILTERING, QUESTIONS)), "no Filtering and no Questions"
+    if plan.formulas > limits.FORMULAS:
+        design, kept = replace(design, edition=BARE), "only the trellises"
+        plan = _plan(design)
+    if plan.formulas <= limits.FORMULAS:
+        notice(
+            f"with all its sheets the workbook would hold {whole:,} formulas, over the limit of "
+            f"{limits.FORMULAS:,}, so it has {kept}; for the rest, {_LOWER}."
+        )
+    return design, plan
+
+
+def _plan(design: Design, without: tuple[str, ...] = ()) -> Plan:
+    lesson, full = design.lesson, design.edition == FULL
+    tabs = [tab for tab in TABS if tab.suits(lesson) and tab.name not in without]
+    tabs = [tab for tab in tabs if tab.essential or (full and (tab.named or tab.is_wanted(lesson)))]
+    visible = tuple(tab.name for tab in tabs if tab.is_wanted(lesson) and design.edition != EXERCISE)
+    layout = Layout(lesson, design.scaled, tuple(tab.name for tab in tabs), visible)
+    sheets = [replace(tab.plan(layout), hidden=tab.name not in visible, tab_colour=tab.colour) for tab in tabs]
     if design.edition == EXERCISE:
         sheets.insert(0, worksheet(layout))
-    return Plan(design.lesson.title, sheets, mapped=True)
+    return Plan(lesson.title, sheets, mapped=True)

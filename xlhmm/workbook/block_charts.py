@@ -88,6 +88,7 @@ def second_order(layout: Layout, block: Block, area: Area) -> Chart:
 
 
 def perplexity(layout: Layout, area: Area, baseline: Area | None = None) -> Chart:
+    """With one trellis there is no curve, so the chart compares it with the baseline in bars."""
     summary = layout.summary
     series = [_line(summary.above()[0, 2], summary[:, 2], styles.NAVY)]
     if baseline:
@@ -95,7 +96,7 @@ def perplexity(layout: Layout, area: Area, baseline: Area | None = None) -> Char
     alternative = "Perplexity at each iteration. Lower is better."
     title = "Perplexity" if area.rows > 10 else ""
     return Chart(
-        "lines",
+        "lines" if summary.rows > 1 else "bars",
         area,
         title,
         alternative,

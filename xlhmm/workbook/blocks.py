@@ -78,11 +78,11 @@ class TrellisCells(ForwardCells):
     arcs: Area | None
     contenders: Area | None
     path: Area
-    """Blank, as the gap before the next block, except under Viterbi."""
+    """The best path under Viterbi. Otherwise it is the gap before the next block."""
 
     @property
     def area(self) -> Area:
-        return (self.unscaled or self.alpha).through(self.path)
+        return (self.unscaled or self.alpha).through(self.contenders or self.arcs or self.emitted or self.posterior)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ PRODUCT = Quantity("56677A", TINY)
 POSTERIOR = Quantity("A8326E", SHARE)
 EMITTED = Quantity("8A6420", SHARE)
 ARCS = Quantity("14788C", SHARE)
+WORKINGS = Quantity("7C8694", "General")
 
 _STATE_COLOURS = (
     *("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "5D3A9B", "8C6D31"),

@@ -8,9 +8,6 @@ from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.spreadsheet.styles import Quantity
 from xlhmm.workbook.blocks import TableCells
 
-MOST_TALLY_CELLS = 4_000
-"""Past this size, a trellis drops a group of count columns, and a table of sums takes its place."""
-
 
 def relative_frequency(count: object, total: object, outcomes: int, previous: Area) -> str:
     """A smoothed count over its total, or the previous value where that total is 0."""

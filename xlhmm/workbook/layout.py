@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from xlhmm.lesson.grid import typed_parts
-from xlhmm.lesson.model import PRIOR, Lesson
+from xlhmm.lesson.grid import grid_rows, has_arc_columns, typed_parts
+from xlhmm.lesson.model import INITIAL, PRIOR, Lesson
+from xlhmm.lesson.starting import has_stationary
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.vocabulary import Place, Vocabulary
 from xlhmm.workbook.blocks import Block, ForwardCells, TableCells, TrellisCells
 from xlhmm.workbook.emissions import KINDS
 from xlhmm.workbook.emissions.kind import Emissions
-from xlhmm.workbook.frequencies import MOST_TALLY_CELLS
 from xlhmm.workbook.maxima import WRITTEN_OUT
 from xlhmm.workbook.recurrence import Recurrence, Weights
 from xlhmm.workbook.steps import Steps
@@ -21,6 +21,7 @@ COUNTS, SHOWN, CHECKS = "Counts", "Shown", "Checks"
 TABLE_ROW = 10
 CHART_COLUMNS = 15
 CHART_ROWS = 15
+_NARROW_STATES, _TALLEST_ABOVE = 8, 14
 CHECKS_ROW = 19
 """Where the lists on the Checks sheet begin."""
 
@@ -31,6 +32,8 @@ class Layout:
     scaled: bool
     tabs: tuple[str, ...] = ()
     """The sheets that the workbook has."""
+    visible: tuple[str, ...] = ()
+    """Those of them that are not hidden."""
 
     @cached_property
     def lesson(self) -> Lesson:
@@ -53,13 +56,18 @@ class Layout:
 
     @cached_property
     def has_arc_columns(self) -> bool:
-        return self.n <= 2 or (self.n <= WRITTEN_OUT and self.n**2 * self.length <= MOST_TALLY_CELLS)
+        return has_arc_columns(self.lesson)
+
+    @cached_property
+    def beside(self) -> bool:
+        """Whether each table stands to the left of its trellis, since above it would push that off the screen."""
+        return self.n <= _NARROW_STATES and len(grid_rows(self.lesson)) > _TALLEST_ABOVE
 
     @cached_property
     def steps(self) -> Area:
         """The step numbers, at the left of the first sheet."""
         top = TableCells(Area(TRELLISES, TABLE_ROW, 1), self.lesson).body.bottom + 11
-        return Area(TRELLISES, max(top, TABLE_ROW + CHART_ROWS + 2), 1, self.length)
+        return Area(TRELLISES, max(top * (not self.beside), TABLE_ROW + CHART_ROWS + 2), 1, self.length)
 
     @cached_property
     def sequences(self) -> Steps:
@@ -84,7 +92,7 @@ class Layout:
 
     def _block_at(self, corner: Area, counting: bool) -> Block:
         n, lesson, tallies = self.n, self.lesson, self.emissions.tallies
-        columns = Columns(Area(corner.sheet, self.steps.top, corner.left + 1, self.length))
+        columns = Columns(Area(corner.sheet, self.steps.top, corner.left + 1 + (n + 3) * self.beside, self.length))
         forward = self.forward_at(columns)
         trellis = TrellisCells(
             *(forward.unscaled, forward.divisor, forward.alpha),
@@ -92,7 +100,7 @@ class Layout:
             onward=columns.take_if(not self.has_arc_columns, n),
             product=columns.take(n),
             total=columns.take(),
-            log_share=columns.take_if(counting and (self.scaled or self.several)),
+            log_share=columns.take_if(self.scaled or self.several),
             posterior=columns.take(n),
             emitted=columns.take(len(tallies.heads)) if counting and lesson.learning and tallies else None,
             arcs=columns.take_if(counting and lesson.learning and self.has_arc_columns, n * n),
@@ -100,11 +108,11 @@ class Layout:
             path=columns.take(),
         )
         table = TableCells(corner, lesson)
-        charts = corner.moved(-1, n + 3).sized(min(24, self.steps.top - TABLE_ROW - 2), CHART_COLUMNS)
-        counts = TableCells(charts.after(gap=1)[1, 0], lesson)
-        beside = counts if counting and lesson.learning else table
-        gap = 2 + (CHART_COLUMNS + 2) * (counting and not lesson.learning)
-        turned = None if self.has_arc_columns else beside.body.after(n, gap).sized(n, n)
+        charts = corner.moved(-1, n + 3 + self.beside).sized(min(24, self.steps.top - TABLE_ROW - 2), CHART_COLUMNS)
+        clear = max(charts.right, trellis.path.right * self.beside) + 2
+        counts = TableCells(Area(corner.sheet, corner.top, clear), lesson)
+        beside = counts if counting or self.beside else table
+        turned = None if self.has_arc_columns else beside.body.after(n, gap=2).sized(n, n)
         return Block(table, trellis, charts, counts, turned)
 
     def weights(self, block: Block) -> Weights:
@@ -117,9 +125,13 @@ class Layout:
         return Recurrence(self.weights(block), block.trellis, viterbi, block.turned, capped)
 
     @cached_property
+    def _first_corner(self) -> Area:
+        return Area(TRELLISES, TABLE_ROW, self.observations.left + self.beside)
+
+    @cached_property
     def stride(self) -> int:
         """Columns from one block to the next."""
-        corner = Area(TRELLISES, TABLE_ROW, self.observations.left)
+        corner = self._first_corner
         block = self._block_at(corner, counting=True)
         counted = not (block.trellis.emitted and block.trellis.arcs)
         upper = block.turned or (block.counts.body if counted else block.charts)
@@ -127,8 +139,10 @@ class Layout:
 
     @cached_property
     def tables(self) -> list[TableCells]:
-        corner = Area(TRELLISES, TABLE_ROW, self.observations.left)
-        return [TableCells(corner.moved(0, k * self.stride), self.lesson) for k in range(self.lesson.table_count)]
+        return [
+            TableCells(self._first_corner.moved(0, k * self.stride), self.lesson)
+            for k in range(self.lesson.table_count)
+        ]
 
     @cached_property
     def first_inputs(self) -> dict[str, Area]:
@@ -139,12 +153,22 @@ class Layout:
 
     @cached_property
     def blocks(self) -> list[Block]:
-        return [self._block_at(table.corner, counting=True) for table in self.tables[: self.lesson.iterations + 1]]
+        blocks = [self._block_at(table.corner, counting=True) for table in self.tables[: self.lesson.iterations + 1]]
+        if (
+            not (self.lesson.viterbi and self.lesson.iterations)
+            or blocks[0].trellis.path.left < blocks[1].trellis.area.left - 1
+        ):
+            return blocks
+        # The one column between two blocks is for the step numbers, so the paths stand after the last table.
+        paths = self.steps.moved(0, self.tables[-1].body.right + 12)
+        return [replace(b, trellis=replace(b.trellis, path=paths.moved(0, k))) for k, b in enumerate(blocks)]
 
     @cached_property
     def summary(self) -> Area:
         """Under the last table, a row for each trellis: iteration, log-likelihood, perplexity, objective."""
-        return Area(TRELLISES, self.steps.top, self.tables[-1].corner.left + 1, len(self.blocks), 4)
+        return Area(
+            TRELLISES, self.steps.top, self.tables[-1].corner.left + 1 + (self.n + 3) * self.beside, len(self.blocks), 4
+        )
 
     @cached_property
     def shown(self) -> Block:
@@ -167,6 +191,13 @@ class Layout:
         right = max(self.shown.trellis.path.right, (self.shown.turned or self.shown.table.body).right)
         return Area(SHOWN, TABLE_ROW + 1, right + 3, 1, len(self.shown_sources))
 
+    @cached_property
+    def shown_stationary(self) -> Area | None:
+        """A column on the Shown sheet with the stationary distribution, if the lesson's chain has one."""
+        if not has_stationary(self.lesson.scenarios[INITIAL].table):
+            return None
+        return self.shown_offsets.after(gap=2).sized(self.n, 1)
+
     def at_shown(self, name: str, row: object = 1, column: object = 1, within: Area | None = None) -> str:
         """A cell of one of `shown_sources`, in the shown block. `within` stands in for it in the same columns.
 
@@ -181,7 +212,7 @@ class Layout:
     @cached_property
     def chosen(self) -> TableCells:
         """The chosen scenario's table, at table 0's address so that each cell's link is its own address."""
-        return TableCells(Area(SCENARIOS, TABLE_ROW, self.observations.left), self.lesson)
+        return TableCells(self._first_corner.on(SCENARIOS), self.lesson)
 
     @cached_property
     def scenario_list(self) -> Area:

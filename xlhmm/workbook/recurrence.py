@@ -98,6 +98,9 @@ class Recurrence(Forward):
         ending = "+".join([*scaling, f"LN({self.cells.total[t, 0]})"])
         return self.weights.steps.if_last(t, ending, lambda: "".join(scaling) or "0")
 
+    def log_likelihood(self) -> str:
+        return f"SUM({self.cells.log_share})" if self.cells.log_share else f"LN({self.cells.total[0, 0]})"
+
     def contender(self, t: int, i: int) -> str:
         """μ of state i, times its way into the rest of the chosen path."""
         mu, weights = self.cells.alpha[t, i], self.weights

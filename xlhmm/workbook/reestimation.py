@@ -72,10 +72,6 @@ class Reestimation:
         chain = {"transition": self.transition, "stop": self.stop, "start": self.start}
         return chain.get(part) or self.layout.emissions.reestimated(self.block, part)
 
-    def log_likelihood(self) -> str:
-        cells = self.block.trellis
-        return f"SUM({cells.log_share})" if cells.log_share else f"LN({cells.total[0, 0]})"
-
     def objective(self) -> str:
         """GEOMEAN gives the sum of a range's logarithms where LN of a range is not portable."""
         table, likelihood = self.block.table, self.block.log_likelihood

@@ -35,24 +35,20 @@ _NOTES = {
     "posterior": "{posterior} The column's total counts the visits to the state.",
     "arcs": "{arc} The total counts the transition, which the next table turns into a probability. "
     "A first step has no arc from a state.",
-    "contenders": "μ times the transition into the state already chosen for the next step. The greatest "
+    "contenders": "{a} times the transition into the state already chosen for the next step. The greatest "
     "of these continues the best path backwards.",
     "path": "The best path, as state numbers, chosen from the last step back so that it is one whole "
-    "path. Where states tie, the earlier wins and the μν cells turn orange.",
+    "path. Where states tie, the earlier wins and the {a}{b} cells turn orange.",
 }
 _SUMMING = {
-    "a": "α",
-    "b": "β",
     "sum": "sum",
     "total": "total",
     "paths": "all paths",
     "likelihood": "the probability of the data",
-    "posterior": "The probability of this state at this step, given all the data: its share of αβ.",
-    "arc": "The share of all paths that take this arc: α before it × transition × emission × β after it.",
+    "posterior": "The probability of this state at this step, given all the data: its share of {a}{b}.",
+    "arc": "The share of all paths that take this arc: {a} before it × transition × emission × {b} after it.",
 }
 _MAXIMISING = {
-    "a": "μ",
-    "b": "ν",
     "sum": "maximum",
     "total": "greatest",
     "paths": "any one path",
@@ -60,10 +56,6 @@ _MAXIMISING = {
     "posterior": "1 if the best path is in this state at this step, else 0: Viterbi trusts that path alone.",
     "arc": "1 if the best path takes this arc into this step, else 0.",
 }
-
-
-def letters(viterbi: bool) -> tuple[str, str]:
-    return ("μ", "ν") if viterbi else ("α", "β")
 
 
 @dataclass(frozen=True)
@@ -99,16 +91,17 @@ class TrellisColumns:
         headed(self.sheet, area, heads, band, quantity)
         if quantity.number != styles.SHARE and self.layout.length > 40:
             self.sheet.fit(area, [_WIDE_NUMBER])
-        words = dict(_MAXIMISING if self.viterbi else _SUMMING)
+        a, b = self.layout.lesson.letters.passes(self.viterbi)
+        words = {key: text.format(a=a, b=b) for key, text in (_MAXIMISING if self.viterbi else _SUMMING).items()}
         words["scaled"] = " It is scaled by the divisors." * self.layout.scaled
         words["capped"] = f" Where the state cannot be reached it is held at {BETA_CEILING:.0E}." * self.capped
         if self.layout.scaled:
             words["likelihood"] = f"what the divisors leave of {words['likelihood']}"
-        note = note or _NOTES[name].format(**words)
+        note = note or _NOTES[name].format(a=a, b=b, **words)
         self.sheet.notes += [(area.above()[0, column], f"{head}: {note}") for column, head in enumerate(heads)]
 
     def forward(self, formulas: Forward) -> None:
-        cells, (a, _) = formulas.cells, letters(self.viterbi)
+        cells, (a, _) = formulas.cells, self.layout.lesson.letters.passes(self.viterbi)
         faint = replace(colours.ALPHA, colour="6F8F80")
         self._group("unscaled", cells.unscaled, formulas.unscaled, self._each(f"{a}′(#)"), "before scaling", faint)
         self._group("divisor", cells.divisor, formulas.divisor, ["divisor"], "scale", faint)
@@ -117,7 +110,7 @@ class TrellisColumns:
 
     def posteriors(self, formulas: Recurrence) -> None:
         """Write everything from α to the posteriors."""
-        cells, layout, (a, b) = formulas.cells, self.layout, letters(self.viterbi)
+        cells, layout, (a, b) = formulas.cells, self.layout, self.layout.lesson.letters.passes(self.viterbi)
         beta = replace(colours.BETA, number=styles.UNBOUNDED) if formulas.capped else colours.BETA
         self.forward(formulas)
         self._group("beta", cells.beta, formulas.beta, self._each(f"{b}(#)"), "backward", beta)
@@ -133,10 +126,10 @@ class TrellisColumns:
         logs = replace(colours.PRODUCT, number=styles.LOGARITHM)
         self._group("log_share", cells.log_share, formulas.log_share, ["ln p"], "its log", logs, rows)
         if self.viterbi:
-            heads = self._each("μ·next(#)")
+            heads = self._each(f"{a}·next(#)")
             self._group("contenders", cells.contenders, formulas.contender, heads, "into the path", colours.PRODUCT)
-            self._group("path", cells.path, formulas.path, ["state no."], "best path", replace(logs, number="0"))
-        heads = self._each("p(#)")
+            self._group("path", cells.path, formulas.path, ["state no."], f"path {self.key}", replace(logs, number="0"))
+        heads = self._each(f"{self.layout.lesson.letters.posterior}(#)")
         self._group(
             "posterior",
             cells.posterior,
@@ -153,12 +146,14 @@ class TrellisColumns:
         """Write the columns whose totals are the expected counts, and the row of totals."""
         cells, lesson, emissions = block.trellis, self.layout.lesson, self.layout.emissions
         tallies = emissions.tallies
-        arcs = [f"p({i}→{j})" for j in lesson.states for i in lesson.states] if cells.arcs else []
+        arcs = [f"{lesson.letters.arc}({i}→{j})" for j in lesson.states for i in lesson.states] if cells.arcs else []
         if tallies:
             formula, style = emissions.tally(block), self._whole(colours.EMITTED)
             self._group("emitted", cells.emitted, formula, tallies.heads, tallies.band, style, note=tallies.note)
         self._group("arcs", cells.arcs, formulas.arc, arcs, "arcs", self._whole(colours.ARCS), lesson.later_steps)
-        self._total("visits", cells.posterior, self._each("p(#)"), colours.POSTERIOR)
+        self._total(
+            "visits", cells.posterior, self._each(f"{self.layout.lesson.letters.posterior}(#)"), colours.POSTERIOR
+        )
         self._total("emitted_total", cells.emitted, tallies.heads if tallies else [], colours.EMITTED)
         self._total("arcs_total", cells.arcs, arcs, colours.ARCS)
 

@@ -15,6 +15,16 @@ from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
 
 
+def stationary_row(sheet: Sheet, layout: Layout, row: Area, style: Style) -> None:
+    """Copy the shown table's stationary distribution, or dashes if it has more than one."""
+    column = layout.shown_stationary
+    assert column
+    meaning, states = "the stationary probability of {c}", layout.lesson.states
+    sheet.compute(
+        "stationary", row, lambda _, j: f'IF(SUM({column:rc})=0,"–",{column[j, 0]})', style, meaning, across=states
+    )
+
+
 def by_step_chart(layout: Layout) -> Literal["lines", "bars"]:
     """Lines, except where steps may be blank, which a line would draw as 0."""
     return "bars" if layout.lesson.room else "lines"

@@ -19,6 +19,9 @@ class Checker(Protocol):
     def right_counts(self, case: Case, result: Round) -> dict[str, Floats]:
         """The values of the kind's regions in one block, under their keys without the block's number."""
 
+    def right_forecast(self, case: Case, states: Floats) -> Expected:
+        """The forecast of the observations, given that of the states."""
+
     def check_observations(self, case: Case, inputs: Inputs) -> None:
         """Refuse an observation that can be read, but that this workbook's formulas cannot take."""
 

@@ -8,7 +8,7 @@ from xlhmm.messages import InputError
 from xlhmm.reading.saved_workbook import Inputs
 from xlhmm.spreadsheet.areas import place_of
 from xlhmm.verification.case import Case, Round
-from xlhmm.verification.matching import LOGARITHM, Expected, Within
+from xlhmm.verification.matching import FADED, LOGARITHM, Expected, Within
 
 
 def symbol_numbers(lesson: Lesson) -> Integers:
@@ -39,6 +39,10 @@ def right_counts(case: Case, result: Round) -> dict[str, Floats]:
         return {"emission_count": counts.T, "emission_count_sum": counts.sum(axis=1)}
     emitted = result.found.trellis.posterior[:, :, None] * sightings(case.lesson)[:, None, :]
     return {"emitted": emitted, "emitted_total": counts}
+
+
+def right_forecast(case: Case, states: Floats) -> Expected:
+    return {"forecast_observations": Within(states @ case.shown.trellis.table.emission, FADED)}
 
 
 def check_observations(case: Case, inputs: Inputs) -> None:

@@ -6,7 +6,17 @@ import numpy as np
 
 from xlhmm.verification.case import Case
 from xlhmm.verification.emissions import checker
-from xlhmm.verification.expected import decoding, diagram, inputs, learning, paths, trellises, worksheet
+from xlhmm.verification.expected import (
+    decoding,
+    diagram,
+    inputs,
+    learning,
+    model,
+    paths,
+    questions,
+    trellises,
+    worksheet,
+)
 from xlhmm.verification.matching import About, Expected, Says
 
 RIGHT_VALUES: dict[str, Callable[[Case], Expected]] = {
@@ -15,12 +25,14 @@ RIGHT_VALUES: dict[str, Callable[[Case], Expected]] = {
     "Trellises": trellises.first_sheet,
     "Shown": trellises.shown,
     "Worksheet": worksheet.worksheet,
+    "Model": model.model,
+    "Filtering": model.filtering,
     "Diagram": diagram.diagram,
     "Learning": learning.learning,
     "Decoding": decoding.decoding,
     "All paths": paths.all_paths,
     "Samples": paths.samples,
-    "Questions": learning.answers,
+    "Questions": questions.answers,
     "Checks": inputs.checks,
 }
 """Under the names that the sheets are built with, roughly in the order of computation."""

@@ -3,61 +3,97 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from xlhmm.lesson.arrays import Integers
+from xlhmm.lesson.arrays import Floats, Integers, log
 from xlhmm.reference.lattice import as_good
-from xlhmm.reference.paths import arrivals, contenders, likeliest_states, step_factors
+from xlhmm.reference.paths import arrivals, backpointers, contenders, likeliest_states
+from xlhmm.reference.shown import as_cells
 from xlhmm.verification.case import Case
 from xlhmm.verification.expected.trellises import forward
 from xlhmm.verification.matching import LOGARITHM, About, Expected, Says, Within
 
+_NO_PATH = -1e100
+"""What the sums use for −∞."""
+
 
 def _readings(case: Case) -> dict[str, Integers]:
-    best = case.maximised.trellis.path
-    assert best is not None
-    return {"viterbi": best, "posterior": likeliest_states(case.summed.trellis)}
+    return {"viterbi": case.under_shown.best_path, "posterior": likeliest_states(case.summed.trellis)}
 
 
 def decoding(case: Case) -> Expected:
     lesson, mu, readings = case.lesson, case.maximised, _readings(case)
-    best, steps = readings["viterbi"], np.arange(case.length)
-    back = np.empty(mu.alpha.shape, dtype=object)
-    log_mu = mu.trellis.logs(case.scaled)[0]
+    best, differ = readings["viterbi"], readings["viterbi"] != readings["posterior"]
+    ties = as_good(contenders(mu.trellis, best, mu.trellis.log_alpha).T).sum(axis=0) > 1
+    broken = np.flatnonzero(np.isinf(sum(case.under_shown.path_logs(readings["posterior"]))))
+    right = forward(case, mu, "decoding") | _scores(case) | _logarithms(case)
+    for key, path in (readings | {"my_path": case.my_path}).items():
+        right |= _weights(case, key, path)
+    return right | {
+        "observations": [lesson.as_cell(word) for word in lesson.words],
+        "viterbi_path": case.names(best),
+        "posterior_path": case.names(readings["posterior"]),
+        "my_path": case.names(case.my_path),
+        "posterior_shown": Within(case.summed.trellis.posterior, case.summed.floor),
+        "mu_on_path": mu.alpha[np.arange(case.length), best],
+        "tie": np.where(ties, "tie", ""),
+        "differ": np.where(differ, "differ", ""),
+        "decoding_verdict": Says("impossible", lesson.step_name, About(broken[0] + 1.0))
+        if len(broken)
+        else Says(f" {differ.sum()} of {case.length} "),
+        "log_likelihood_shown": Within(case.summed.trellis.log_likelihood, LOGARITHM),
+        "data_probability": _exp(case.summed.trellis.log_likelihood),
+    }
+
+
+def _exp(log: float) -> Says | float:
+    return Says("<") if -math.inf < log < -690 else math.exp(log)
+
+
+def _weights(case: Case, key: str, path: Integers) -> Expected:
+    moves, emissions = case.under_shown.path_logs(path)
+    parts = [math.fsum(moves), math.fsum(emissions)]
+    total = sum(parts)
+    logs = {"move_log": moves, "emission_log": emissions, "log": moves + emissions, "log_parts": np.array([parts])}
+    return {f"{key}_{name}": Within(as_cells(values), LOGARITHM) for name, values in logs.items()} | {
+        f"{key}_number": path + 1,
+        f"{key}_factor": np.exp(moves + emissions),
+        f"{key}_parts": np.array([[_exp(part) for part in parts]], dtype=object),
+        f"{key}_log_probability": Within(as_cells(np.array([[total]])), LOGARITHM),
+        f"{key}_probability": _exp(total),
+        f"{key}_share": math.exp(total - case.summed.trellis.log_likelihood),
+    }
+
+
+def _logarithms(case: Case) -> Expected:
+    shown, trellis = case.under_shown, case.maximised.trellis
+    if "log_viterbi" not in case.map.areas:
+        return {"backpointer": _pointers_from_products(case)}
+
+    def summable(logs: Floats) -> Within:
+        return Within(np.maximum(logs / shown.ln_base, _NO_PATH), LOGARITHM)
+
+    return {
+        "ln_base": shown.ln_base,
+        "log_start": summable(log(trellis.table.start)),
+        "log_leaving": summable(log(trellis.table.leaving.T)),
+        "log_evidence": summable(trellis.log_evidence),
+        "log_viterbi": Within(as_cells(shown.arrays()["log_viterbi"]), LOGARITHM),
+        "log_viterbi_number": summable(trellis.logs(scaled=False)[0]),
+        "backpointers": np.array([*case.lesson.states, "–"], dtype=object)[backpointers(trellis)],
+    }
+
+
+def _pointers_from_products(case: Case) -> NDArray[np.object_]:
+    """A sheet without logarithms has a backpointer for every state, and may choose it among products flushed to 0."""
+    trellis, back = case.maximised.trellis, np.empty((case.length, case.n), dtype=object)
+    log_mu = trellis.logs(case.scaled)[0]
     for t in case.lesson.later_steps:
-        scores = arrivals(mu.trellis, t)
+        scores = arrivals(trellis, t)
         back[t] = case.names(as_good(scores).argmax(axis=0))
         strongest = scores.max(axis=0) + log_mu[t - 1].max()
-        back[t, np.isfinite(strongest) & (strongest < math.log(case.flushed) + 25)] = np.nan  # flushed to 0
-    ties = as_good(contenders(mu.trellis, best, mu.trellis.log_alpha).T).sum(axis=0) > 1
-    differ = best != readings["posterior"]
-    right = (
-        forward(case, mu, "decoding")
-        | _scores(case)
-        | {
-            "posterior_shown": Within(case.summed.trellis.posterior, case.summed.floor),
-            "observations": [lesson.as_cell(word) for word in lesson.words],
-            "backpointer": back,
-            "mu_on_path": mu.alpha[steps, best],
-            "tie": np.where(ties, "tie", ""),
-            "differ": np.where(differ, "differ", ""),
-        }
-    )
-    for key, path in readings.items():
-        factors = step_factors(mu.trellis.table, mu.trellis.table.evidence(lesson.observed), lesson.spans, path)
-        logs = [math.log(factor) if factor else "−∞" for factor in factors]
-        total = math.fsum(np.log(factors)) if factors.all() else None
-        right |= {
-            f"{key}_path": case.names(path),
-            f"{key}_number": path + 1,
-            f"{key}_factor": factors,
-            f"{key}_log": Within(logs, LOGARITHM),
-            f"{key}_log_probability": Within("−∞" if total is None else total, LOGARITHM),
-            f"{key}_probability": 0 if total is None else Says("<") if total < -690 else math.exp(total),
-        }
-        if key == "posterior":
-            broken = Says("impossible", lesson.step_name, About(factors.argmin() + 1.0))
-            right["decoding_verdict"] = broken if total is None else Says(f" {differ.sum()} of {len(steps)} ")
-    return right
+        back[t, np.isfinite(strongest) & (strongest < math.log(case.flushed) + 25)] = np.nan
+    return back
 
 
 def _scores(case: Case) -> Expected:

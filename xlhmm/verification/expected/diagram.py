@@ -40,7 +40,8 @@ class _Frame:
 
 def diagram(case: Case) -> Expected:
     lesson, frame = case.lesson, _Frame(**case.facts["picture"])
-    states = [lesson.states.index(str(name)) for name in case.controls.get("drawn_states", lesson.states[: frame.rows])]
+    drawn = [*case.controls.get("drawn_states", lesson.states), *case.controls.get("more_drawn_states", ())]
+    states = [lesson.states.index(str(name)) for name in drawn]
     first = max(1, min(case.whole("diagram_from"), case.length - frame.window + 1))
     steps = [min(max(0, first - 2 + x), case.length - 1) for x in range(frame.window + 1)]
     picture = _nodes(case, frame, states, steps) | _arcs(case, frame, states, steps)
@@ -66,7 +67,9 @@ def _nodes(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Ex
         "node_beta": Within(beta, case.flushed),
         "node_posterior": Within(posterior, found.floor),
         "node_label": [
-            Says(lesson.states[state], _percent(p), About(a, case.flushed), About(b, case.flushed))
+            Says(
+                lesson.states[state], _percent(p), *[About(a, case.flushed), About(b, case.flushed)] * (frame.rows <= 4)
+            )
             for state, p, a, b in zip(at[1], posterior, alpha, beta, strict=True)
         ],
         "node_y": [frame.off if (x == 0 and first[1]) or x > case.length else frame.y(m) for x, m in frame.nodes],
@@ -99,7 +102,12 @@ def _arcs(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Exp
             is_drawn = transition > 0 and low <= share < high
             arc[f"x_{number}"], arc[f"y_{number}"] = origin if is_drawn else end
         arcs.append(arc)
-    right: Expected = {}
+    spelt, rows = case.state("spelt_state"), frame.rows
+    row = states.index(spelt) if spelt in states else 0
+    into = [arcs[(x * rows + row) * rows + i] for x in range(frame.window) for i in range(rows)]
+    right: Expected = {"labelled_row": row + 1}
+    for key, name in (("text", "label"), ("x", "label_x"), ("y", "label_y")):
+        right[f"labelled_{key}"] = Within([arc[name] for arc in into], 1e-12)
     for name in arcs[0]:
         column = [arc[name] for arc in arcs for _ in range(3)]
         right[f"arc_{name}"] = Within(column, found.floor if name == "share" else 1e-12 * ("y" in name) + 1e-300)

@@ -1,5 +1,7 @@
 """The All paths and Samples sheets."""
 
+from itertools import product
+
 import numpy as np
 
 from xlhmm.lesson.arrays import log
@@ -7,7 +9,7 @@ from xlhmm.reference import paths as reference
 from xlhmm.reference.lattice import as_good
 from xlhmm.verification.case import Case
 from xlhmm.verification.emissions.categorical import sightings
-from xlhmm.verification.matching import NOTHING, Expected, Within
+from xlhmm.verification.matching import NOTHING, Expected, Says, Within
 
 
 def all_paths(case: Case) -> Expected:
@@ -15,11 +17,13 @@ def all_paths(case: Case) -> Expected:
     steps = (case.map.areas["path_factor"].columns + 1) // 2
     if steps > case.length:
         return {region.key: "" for region in case.map.regions["All paths"] if region.key != "shown_caption"}
-    paths, factors = reference.all_paths(table, table.evidence(lesson.observed[:steps]))
+    paths = np.array(case.facts.get("listed_paths") or list(product(range(n), repeat=steps)))
+    factors = reference.path_factors(table, table.evidence(lesson.observed[:steps]), paths)
     products = factors.prod(axis=1)
     stops = "path_stopped" in case.map.areas
     whole = products * table.ending[paths[:, -1]] if stops else products
-    shares, floor = whole / whole.sum(), 1000 * NOTHING / whole.sum()
+    total = max(whole.sum(), NOTHING)
+    shares, floor = whole / total, 1000 * NOTHING / total
     ranks = len(paths) - np.lexsort(paths.T).argsort()
     eligible = np.where(as_good(log(whole)), ranks, 0)
     is_in = paths[:, :, None] == np.arange(n)
@@ -30,7 +34,10 @@ def all_paths(case: Case) -> Expected:
     ratios = np.where(totals > 0, (arcs / np.maximum(totals, NOTHING)).astype(object), "–")
     ratios[:, (totals > 0) & (totals < floor * 1e10)] = np.nan
     mu = np.exp(case.maximised.trellis.logs(scaled=False)[0][:steps])
+    unlisted = (table.ending == 0) & ("listed_paths" in case.facts)
     return {
+        "path_observations": np.array([[lesson.as_cell(word) for word in lesson.words[:steps]]], dtype=object),
+        "paths_complete": _completeness(case, steps, whole.sum()),
         "path_first_factor": factors[:, 0],
         "path_factor": factors[:, 1:],
         "path_product": products,
@@ -42,14 +49,22 @@ def all_paths(case: Case) -> Expected:
         "path_best": np.where(eligible == eligible.max(), "best", np.where(eligible > 0, "tie", "")),
         "paths_sum": products @ is_in[:, -1],
         "paths_max": (products[:, None] * is_in[:, -1]).max(axis=0),
-        "paths_alpha": np.exp(case.summed.trellis.logs(scaled=False)[0][steps - 1]),
-        "paths_mu": mu[-1],
+        "paths_alpha": np.where(
+            unlisted, "–", np.exp(case.summed.trellis.logs(scaled=False)[0][steps - 1]).astype(object)
+        ),
+        "paths_mu": np.where(unlisted, "–", mu[-1].astype(object)),
         "paths_mu_steps": mu,
         "paths_visits": Within(visits, floor),
         "paths_arcs": Within(arcs, floor),
         "paths_ratios": Within(ratios, floor / np.maximum(totals, floor)),
         "paths_emitted": Within(sightings(lesson, steps).T @ visits, floor),
     }
+
+
+def _completeness(case: Case, steps: int, listed: float) -> Says:
+    trellis = case.summed.trellis
+    everything = np.exp(trellis.log_divisor[:steps].sum() + trellis.log_total[steps - 1])
+    return Says("are all" if listed >= 0.999999999 * everything else "Warning")
 
 
 def samples(case: Case) -> Expected:

@@ -7,6 +7,7 @@ from xlhmm.reference.paths import contenders
 from xlhmm.verification.case import Case, Pass, Round, table_keys
 from xlhmm.verification.emissions import checker
 from xlhmm.verification.expected.inputs import right_status
+from xlhmm.verification.expected.stationary import stationary_cells
 from xlhmm.verification.matching import LOGARITHM, Expected, Says, Within
 
 
@@ -82,6 +83,9 @@ def first_sheet(case: Case) -> Expected:
 
 def shown(case: Case) -> Expected:
     right = table_keys(case.shown.trellis.table, "shown") | _trellis(case, case.summed, "shown")
+    right["log_likelihood_shown"] = Within(case.summed.trellis.log_likelihood, LOGARITHM)
+    if "stationary_shown" in case.map.areas:
+        right |= stationary_cells(case.shown.trellis.table.transition, "stationary_shown")
     if sources := case.facts.get("offset_sources"):
         lefts = np.array([[case.map.areas[f"{name}_{k}"].left for name in sources] for k in range(len(case.rounds))])
         right |= {"block_offsets": lefts - lefts[0], "shown_offsets": lefts[case.whole("shown_iteration")] - lefts[0]}

@@ -3,17 +3,19 @@
 from dataclasses import replace
 from functools import cached_property
 
+from xlhmm.lesson.grid import MOST_TALLY_CELLS
 from xlhmm.lesson.model import Lesson
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.expressions import pick
+from xlhmm.spreadsheet.page import headed
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.spreadsheet.regions import Choices
 from xlhmm.spreadsheet.vocabulary import Place, Vocabulary
 from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import Block, TableCells
 from xlhmm.workbook.emissions.kind import Tallies
-from xlhmm.workbook.frequencies import MOST_TALLY_CELLS, add_count_table, frequency_log, relative_frequency
+from xlhmm.workbook.frequencies import add_count_table, frequency_log, relative_frequency
 from xlhmm.workbook.steps import Steps
 
 _MOST_TALLY_COLUMNS = 24
@@ -38,7 +40,9 @@ class Categorical:
         columns = len(lesson.states) * len(lesson.symbols)
         if columns > _MOST_TALLY_COLUMNS or columns * self.observations.rows > MOST_TALLY_CELLS:
             return None
-        heads = [f"p({state},{symbol})" for state in lesson.states for symbol in lesson.symbols]
+        heads = [
+            f"{lesson.letters.posterior}({state},{symbol})" for state in lesson.states for symbol in lesson.symbols
+        ]
         return Tallies(heads, "state and symbol", _TALLY_NOTE)
 
     def add_observations(self, sheet: Sheet, steps: Steps, filled: int) -> None:
@@ -110,6 +114,20 @@ class Categorical:
         if self.lesson.numeric:
             valid = f'IF(AND(ISTEXT({observation}),{observation}<>"?"),"text",{valid})'
         return f'IF({self.names.has(observation)},{valid},"unknown")'
+
+    def add_forecast(self, sheet: Sheet, block: Block, states: Area, columns: Columns) -> Area:
+        symbols, emitting = self.lesson.symbols, block.table.emitting
+        area = columns.take(len(symbols)).sized(states.rows, len(symbols))
+        headed(sheet, area, [f"p({symbol})" for symbol in symbols], "what will be seen", colours.EMITTED)
+        sheet.compute(
+            "forecast_observations",
+            area,
+            lambda h, v: f"SUMPRODUCT({states[h, :]:c},{emitting[v, :]:rc})",
+            colours.EMITTED.cell.showing("0.0000"),
+            "the forecast of {c}, {r} steps ahead",
+            across=symbols,
+        )
+        return area
 
     def add_baseline(self, sheet: Sheet, corner: Area) -> tuple[Area, Area]:
         symbols = self.lesson.symbols

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.workbook.blocks import Block, TableCells
 from xlhmm.workbook.steps import Steps
@@ -54,6 +54,9 @@ class Emissions(Protocol):
 
     def verdict(self, t: int, valid: str) -> str:
         """`valid` if the model can take step t's observation. Else "unknown", or "text" for a number as text."""
+
+    def add_forecast(self, sheet: Sheet, block: Block, states: Area, columns: Columns) -> Area:
+        """Beside a forecast of the states, write that of the observations into the next columns, and return those."""
 
     def add_baseline(self, sheet: Sheet, corner: Area) -> tuple[Area, Area]:
         """Score the observations under one state. Returns a cell that counts them, and their log-probabilities."""

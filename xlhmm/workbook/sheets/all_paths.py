@@ -3,17 +3,21 @@
 from dataclasses import replace
 from itertools import product
 
+from xlhmm.lesson.possible_paths import possible_paths
 from xlhmm.spreadsheet import styles
-from xlhmm.spreadsheet.page import fit_screen, headed, new_sheet
+from xlhmm.spreadsheet.expressions import literal
+from xlhmm.spreadsheet.page import fit_screen, headed, longest, new_sheet
 from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.maxima import NEARLY
 from xlhmm.workbook.sheets.path_totals import PATH_WEIGHT, PathCells, add_path_totals
-from xlhmm.workbook.widgets import say_iteration
+from xlhmm.workbook.widgets import copy_observations, say_iteration
 
 ALL_PATHS = "All paths"
 _MOST_PATHS = 300
+_MOST_POSSIBLE, _MOST_STEPS = 250, 40
+"""One MAX may take every possible path, and Excel allows it 255."""
 
 
 def _steps_listed(layout: Layout) -> int:
@@ -24,24 +28,53 @@ def _steps_listed(layout: Layout) -> int:
     return max(steps for steps in (1, 2, 3) if layout.n**steps <= _MOST_PATHS and steps <= whole)
 
 
+def _few_possible(layout: Layout) -> list[tuple[int, ...]] | None:
+    """The possible paths through the whole first sequence, if zeros rule out the others and leave few."""
+    whole = len(layout.lesson.sequences[0])
+    if whole > (8 if layout.scaled else _MOST_STEPS) or 0 in layout.sequences.open:
+        return None
+    paths = possible_paths(layout.lesson, _MOST_POSSIBLE)
+    return paths if paths and len(paths) < layout.n**whole else None
+
+
 def all_paths_sheet(layout: Layout) -> Sheet:
-    lesson, steps = layout.lesson, _steps_listed(layout)
+    lesson, possible = layout.lesson, _few_possible(layout)
+    paths = possible or list(product(range(layout.n), repeat=_steps_listed(layout)))
+    steps = len(paths[0])
     whole = steps == len(lesson.sequences[0]) and 0 not in layout.sequences.open
     reach = ("the first sequence" if layout.several else "the data") if whole else f"{lesson.step_name} {steps}"
     hint = "Listing every path gives the same numbers as the trellis, which never lists one."
     if not whole:
         hint += " Shares and counts here take no account of later observations."
-    sheet = new_sheet(ALL_PATHS, f"All paths {'through' if whole else 'as far as'} {reach}", hint)
-    cells = PathCells.on(sheet, list(product(range(layout.n), repeat=steps)), layout.n, whole and lesson.has_stop)
+    sheet = new_sheet(
+        ALL_PATHS, f"All {'possible ' * bool(possible)}paths {'through' if whole else 'as far as'} {reach}", hint
+    )
+    cells = PathCells.on(sheet, paths, layout.n, whole and lesson.has_stop)
     _paths(sheet, layout, cells)
     _factors(sheet, layout, cells)
     _shares(sheet, layout, cells)
     _best(sheet, layout, cells)
     bottom = add_path_totals(sheet, layout, cells)
     sheet.regions = [replace(region, formula=_if_reached(layout, steps, region.formula)) for region in sheet.regions]
-    say_iteration(sheet, layout, sheet.at(3, 2, 1, 5))
+    say_iteration(sheet, layout, sheet.at(3, 2, 1, 10 if steps > 8 else 5))
+    if possible:
+        sheet.facts["listed_paths"] = possible
+        _completeness(sheet, layout, cells)
     fit_screen(sheet, sheet.at(max(bottom, cells.shares.bottom + 1), cells.side.right))
     return sheet
+
+
+def _completeness(sheet: Sheet, layout: Layout, cells: PathCells) -> None:
+    """The list is fixed when it is built, so say whether it still has every possible path."""
+    trellis, line = layout.shown.trellis, sheet.at(4, 2).through(sheet.at(4, cells.best.right))
+    scales = f"*PRODUCT({trellis.divisor[: cells.states.columns, 0]})" if trellis.divisor else ""
+    complete = f"The {len(cells.paths)} paths below are all that the zeros in the model leave possible."
+    lacking = "Warning: a change to the model or the data has made other paths possible. Build again to list them."
+    formula = (
+        f"IF({cells.whole.below()}>=0.999999999*{trellis.total[0, 0]}{scales},{literal(complete)},{literal(lacking)})"
+    )
+    sheet.compute("paths_complete", line, formula, replace(styles.VERDICT, wrap=False), "whether the list is complete")
+    sheet.rules.append(Rule([line[0, 0]], f'LEFT({line[0, 0]},7)="Warning"', styles.BAD))
 
 
 def _if_reached(layout: Layout, steps: int, formula: Formula) -> Formula:
@@ -52,8 +85,11 @@ def _if_reached(layout: Layout, steps: int, formula: Formula) -> Formula:
 def _paths(sheet: Sheet, layout: Layout, cells: PathCells) -> None:
     states, paths = layout.lesson.states, cells.paths
     numerals = [str(t + 1) for t in range(cells.states.columns)]
-    headed(sheet, cells.states, numerals, "path", colours.PRODUCT)
-    sheet.fit(cells.states, states)
+    sheet.label(cells.states.above(1), numerals, colours.PRODUCT.head)
+    copy_observations(sheet, layout, cells.states.above(), "path_observations")
+    sheet.set_width(
+        cells.states, max(3.2 if len(numerals) > 8 else 4, longest([*states, *layout.lesson.words[: len(numerals)]]))
+    )
     for row, path in enumerate(paths):
         for t, state in enumerate(path):
             style = styles.CENTRED.filled(styles.tint(colours.state_colour(state), 0.4))
@@ -98,9 +134,11 @@ def _shares(sheet: Sheet, layout: Layout, cells: PathCells) -> None:
             "path {r} with STOP",
         )
     total, share = whole.below(), colours.POSTERIOR.cell.showing("0.0000")
-    sheet.label(products.below().before(), ["total"], styles.LABEL)
+    sheet.write(products.below().before(), "total", replace(styles.LABEL, shrink=True))
     sheet.compute("path_total", total, f"SUM({whole})", replace(PATH_WEIGHT, bold=True, border="top"), "the total")
-    sheet.compute("path_share", cells.shares, lambda r, _: f"{whole[r, 0]}/{total:r}", share, "the share of path {r}")
+    sheet.compute(
+        "path_share", cells.shares, lambda r, _: f"{whole[r, 0]}/MAX({total:r},1E-300)", share, "the share of path {r}"
+    )
 
 
 def _best(sheet: Sheet, layout: Layout, cells: PathCells) -> None:
@@ -120,4 +158,10 @@ def _best(sheet: Sheet, layout: Layout, cells: PathCells) -> None:
         replace(styles.CENTRED, bold=True),
         "the mark on path {r}",
     )
-    sheet.rules.append(Rule([cells.factors.through(cells.best)], f'{cells.best[0, 0]:c}="best"', styles.MARKED))
+    sheet.rules.append(
+        Rule(
+            [(cells.factors if cells.factors.left < cells.best.left else cells.products).through(cells.best)],
+            f'{cells.best[0, 0]:c}="best"',
+            styles.MARKED,
+        )
+    )

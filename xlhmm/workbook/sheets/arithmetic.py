@@ -8,7 +8,6 @@ from xlhmm.spreadsheet.expressions import in_digits, literal, pick
 from xlhmm.spreadsheet.plan import Sheet
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.trellis_columns import letters
 
 BY_STATE = ("α before", "transition in", "transition out", "next emission", "next β")
 SINGLE = ("start", "emission", "ending", "divisor", "next divisor", "α", "β", "αβ", "total", "posterior")
@@ -77,7 +76,7 @@ def _as_text(sheet: Sheet, key: str, numbers: Area, texts: Area) -> None:
 
 def _lines(sheet: Sheet, layout: Layout, lines: Area, each: Area, text: dict[str, Area], after: Area) -> None:
     lesson, viterbi, step = layout.lesson, layout.lesson.viterbi, _spelt_step(layout)
-    a, b = letters(viterbi)
+    a, b = lesson.letters.passes(viterbi)
 
     def combined(columns: range) -> str:
         terms = ['&" × "&'.join(f"{each[i, c]}" for c in columns) for i in range(layout.n)]
@@ -95,10 +94,12 @@ def _lines(sheet: Sheet, layout: Layout, lines: Area, each: Area, text: dict[str
     beta = f"IF({last},{text['ending']},{combined(range(2, 5))}{divided('next divisor')})"
     posterior = f'{text["α"]}&" × "&{text["β"]}&" ÷ "&{text["total"]}&"  =  "&{text["posterior"]}'
     over, scale = ("the best, over" if viterbi else "the sum, over"), " ÷ the divisor" * layout.scaled
-    rule = "α × β ÷ the sum of αβ over all the states"
+    rule = f"{a} × {b} ÷ the sum of {a}{b} over all the states"
     if viterbi:
-        rule = "1 on the best path, where μ × ν reaches its maximum; otherwise 0"
-        posterior = f'{text["posterior"]}&"      (μ × ν = "&{text["αβ"]}&", and the maximum is "&{text["total"]}&")"'
+        rule = f"1 on the best path, where {a} × {b} reaches its maximum; otherwise 0"
+        posterior = (
+            f'{text["posterior"]}&"      ({a} × {b} = "&{text["αβ"]}&", and the maximum is "&{text["total"]}&")"'
+        )
     pairs = [
         (
             f"{a} = ({over} the states before, of {a} × transition; at first, the start) × emission{scale}",
@@ -111,7 +112,7 @@ def _lines(sheet: Sheet, layout: Layout, lines: Area, each: Area, text: dict[str
             f'{opening(b)}&{beta}&"  =  "&{text["β"]}',
             colours.BETA,
         ),
-        (f"posterior = {rule}", f"{opening('p')}&{posterior}", colours.POSTERIOR),
+        (f"posterior = {rule}", f"{opening(lesson.letters.posterior)}&{posterior}", colours.POSTERIOR),
     ]
     for index, (words, formula, quantity) in enumerate(pairs):
         style = styles.Style(fill=quantity.cell.fill, colour=quantity.colour, align="left")

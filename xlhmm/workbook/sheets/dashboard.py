@@ -11,7 +11,6 @@ from xlhmm.spreadsheet.plan import Rule, Sheet
 from xlhmm.spreadsheet.regions import YES_NO, Choices
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.trellis_columns import letters
 from xlhmm.workbook.widgets import ask_for_learning
 
 _COLUMNS = 14
@@ -49,7 +48,7 @@ def add_dashboard(sheet: Sheet, layout: Layout) -> Area:
 
 
 def _key(sheet: Sheet, layout: Layout, row: Area) -> None:
-    a, b = letters(layout.lesson.viterbi)
+    a, b = layout.lesson.letters.passes(layout.lesson.viterbi)
     chips = [
         ("colour key", replace(styles.HINT, align="center", size=10), 1),
         ("input", styles.INPUT, 1),
@@ -84,7 +83,7 @@ def _scenario(sheet: Sheet, layout: Layout, row: Area) -> None:
 
 def _switches(sheet: Sheet, layout: Layout, row: Area) -> None:
     """Each blanks a pass until it has been taught. Hiding its columns would empty the charts."""
-    a, b = letters(layout.lesson.viterbi)
+    a, b = layout.lesson.letters.passes(layout.lesson.viterbi)
     passes: dict[tuple[str, str], list[Area | None]] = {}
     for block in layout.blocks:
         cells, counts = block.trellis, block.counts
@@ -115,7 +114,7 @@ def _block_links(sheet: Sheet, layout: Layout, row: Area) -> None:
 
     def view(k: int, origin: int = 0) -> Area:
         """Cells that bring block k into view: LibreOffice centres on the first, and Excel scrolls to the last."""
-        whole = sheet.at(1, layout.tables[k].corner.left + (k == 0), 1, 19)
+        whole = sheet.at(1, layout.tables[k].corner.left + (k == 0 and not layout.beside), 1, 19)
         return whole[0, 8:] if k > origin else whole
 
     sheet.write(row[0, 0:2], "go to table", replace(styles.HINT, align="center"))

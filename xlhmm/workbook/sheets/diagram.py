@@ -9,7 +9,6 @@ from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.sheets.arithmetic import add_arithmetic
 from xlhmm.workbook.sheets.picture import Frame, Picture
-from xlhmm.workbook.trellis_columns import letters
 from xlhmm.workbook.widgets import featured_state, say_iteration, state_choices
 
 DIAGRAM = "Diagram"
@@ -18,17 +17,24 @@ _COLUMNS = 19
 
 def diagram_sheet(layout: Layout) -> Sheet:
     lesson, frame = layout.lesson, Frame(layout)
-    a, b = letters(lesson.viterbi)
+    a, b = lesson.letters.passes(lesson.viterbi)
     hint = f"A node shows its posterior, {a} and {b}. An arc shows transition × emission, and the share of paths on it."
+    if frame.rows > 2:
+        shows = f"its posterior, {a} and {b}" if frame.rows <= 4 else "its posterior"
+        hint = (
+            f"A node shows {shows}. Arcs into the state that you spell out show transition × emission, and their share."
+        )
     sheet = new_sheet(DIAGRAM, "The trellis", hint, zoom=120 if frame.rows <= 2 else 100)
     _controls(sheet, layout, frame)
-    place = sheet.at(6, 2, 20 if frame.rows <= 2 else 28, _COLUMNS if frame.rows <= 2 else _COLUMNS + 5)
+    place = sheet.at(
+        6, 2, 20 if frame.rows <= 2 else 28 if frame.rows <= 6 else 36, _COLUMNS if frame.rows <= 2 else _COLUMNS + 5
+    )
     lines = place.below(6)
     workings = add_arithmetic(sheet, layout, lines, lines.below(gap=6)[0, 0])
     series = Picture(sheet, layout, frame, workings).draw()
     alternative = "The trellis over a few steps: a node for each state, and arcs as wide as their posterior."
     chart = Chart("picture", place, "", alternative, f"{lesson.step_name} →", "state", series, legend=False)
-    sheet.charts.append(replace(chart, y_range=(-0.5, frame.rows - 0.3), x_range=(-0.25, frame.window + 0.25)))
+    sheet.charts.append(replace(chart, y_range=(-0.5, frame.top), x_range=(-0.25, frame.window + 0.25)))
     sheet.pages = [sheet.at(1, 2).through(lines)]
     return sheet
 
@@ -40,7 +46,8 @@ def _controls(sheet: Sheet, layout: Layout, frame: Frame) -> None:
     ask(sheet, row[0, 3:5], f"spell out {step}", "spelt_step", min(3, layout.length), steps)
     ask(sheet, row[0, 5:7], "and state", "spelt_state", states[featured_state(layout)], state_choices(layout))
     say_iteration(sheet, layout, row[0, 8:11])
-    if layout.n > frame.rows:
-        drawn = row[0, 12 : 12 + frame.rows]
-        sheet.write(drawn.above(), "states drawn", styles.LABEL)
-        sheet.control("drawn_states", drawn, states, state_choices(layout))
+    if layout.n > 4:
+        drawn = row[0, 12].sized(1, frame.rows)
+        sheet.write(drawn.above(), "states drawn, from the top", replace(styles.LABEL, shrink=True))
+        sheet.control("drawn_states", drawn[0, :4], states, state_choices(layout))
+        sheet.control("more_drawn_states", drawn[0, 4:], states[4:], state_choices(layout))

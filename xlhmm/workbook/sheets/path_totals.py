@@ -38,19 +38,12 @@ class PathCells:
     @staticmethod
     def on(sheet: Sheet, paths: Sequence[tuple[int, ...]], n: int, stops: bool) -> "PathCells":
         steps, columns = len(paths[0]), Columns(sheet.at(_TOP, 2, len(paths)))
-        cells = PathCells(
-            paths,
-            states=columns.take(steps),
-            factors=columns.take(2 * steps),
-            products=columns.take(),
-            stopped=columns.take_if(stops),
-            shares=columns.take(),
-            best=columns.take(),
-            side=columns.take(max(n, 4) + 1, gap=1),
-            numbers=columns.take(steps, gap=1),
-            rank=columns.take(),
-            eligible=columns.take(),
-        )
+        states, factors = columns.take(steps), columns.take_if(steps <= 8, 2 * steps)  # more would hide the results
+        products, stopped, shares, best = columns.take(), columns.take_if(stops), columns.take(), columns.take()
+        side = columns.take(max(n, 4) + 1, gap=1)
+        factors = factors or columns.take(2 * steps, gap=1)
+        numbers, rank, eligible = columns.take(steps, gap=1), columns.take(), columns.take()
+        cells = PathCells(paths, states, factors, products, stopped, shares, best, side, numbers, rank, eligible)
         widths = (cells.side.before(), 2), (cells.states, 4), (cells.factors, 7.5), (cells.numbers, 4), (cells.best, 6)
         for area, width in widths:
             sheet.set_width(area, width)
@@ -87,6 +80,8 @@ def add_path_totals(sheet: Sheet, layout: Layout, cells: PathCells) -> int:
     stack, emissions = _Stack(sheet, layout.lesson.states, cells.side.moved(-2)[0, 0]), layout.emissions
     _by_ending(stack, layout, cells)
     visits = _visits(stack, layout, cells)
+    if not layout.lesson.learning:
+        return stack.cursor.top
     _transitions(stack, layout, cells, visits)
     if isinstance(emissions, Categorical) and len(layout.lesson.symbols) <= _MOST_SYMBOLS:
         labels = [f"c({symbol}|…)" for symbol in layout.lesson.symbols]
@@ -97,27 +92,35 @@ def add_path_totals(sheet: Sheet, layout: Layout, cells: PathCells) -> int:
 
 def _by_ending(stack: _Stack, layout: Layout, cells: PathCells) -> None:
     steps, products, trellis = cells.numbers.columns, cells.products, layout.shown.trellis
+    letters = layout.lesson.letters
     mu = cells.eligible.after(layout.n, gap=1).sized(steps, layout.n)  # its own, so that Decoding can be deleted
-    headed(stack.sheet, mu, [f"μ({state})" for state in stack.states], "workings", colours.ALPHA)
+    headed(stack.sheet, mu, [f"{letters.best}({state})" for state in stack.states], "workings", colours.ALPHA)
     forward = Forward(layout.weights(layout.shown), ForwardCells(None, None, mu), viterbi=True)
     stack.compute("paths_mu_steps", mu, forward.alpha, colours.ALPHA.cell, "μ({c}) at step {r}")
+
+    def if_listed(j: int, formula: str) -> str:
+        """A list of the possible paths leaves out those that end where they cannot STOP."""
+        stop, is_whole_list = layout.shown.table.stop, len(cells.paths) == layout.n**steps
+        return formula if is_whole_list or not stop else f'IF({stop[0, j]}=0,"–",{formula})'
 
     def summed(_: int, j: int) -> str:
         return f"SUMIF({cells.numbers[:, -1]:rc},{j + 1},{products:rc})"
 
     def alpha(_: int, j: int) -> str:
         unscaling = f"*PRODUCT({trellis.divisor[:steps, 0]:rc})" if trellis.divisor else ""
-        return f"{trellis.alpha[steps - 1, j]}{unscaling}"
+        return if_listed(j, f"{trellis.alpha[steps - 1, j]}{unscaling}")
 
     def greatest(_: int, j: int) -> str:
-        return f"MAX({','.join(f'{products[row, 0]}' for row, path in enumerate(cells.paths) if path[-1] == j)})"
+        return f"MAX({','.join(f'{products[row, 0]}' for row, path in enumerate(cells.paths) if path[-1] == j) or 0})"
 
-    area = stack.table("The paths that end in each state", ["their sum", "α", "their maximum", "μ"])
+    area = stack.table(
+        "The paths that end in each state", ["their sum", letters.forward, "their maximum", letters.best]
+    )
     from_trellis = colours.ALPHA.cell.showing(PATH_WEIGHT.number)
     stack.compute("paths_sum", area[0, :], summed, PATH_WEIGHT, "Σ paths to {c}")
     stack.compute("paths_alpha", area[1, :], alpha, from_trellis, "α({c}), unscaled")
     stack.compute("paths_max", area[2, :], greatest, PATH_WEIGHT, "the best path to {c}")
-    stack.compute("paths_mu", area[3, :], lambda _, j: f"{mu[-1, j]}", from_trellis, "μ({c}), unscaled")
+    stack.compute("paths_mu", area[3, :], lambda _, j: if_listed(j, f"{mu[-1, j]}"), from_trellis, "μ({c}), unscaled")
 
 
 def _visits(stack: _Stack, layout: Layout, cells: PathCells) -> Area:

@@ -5,7 +5,7 @@ series' name. A line's width cannot follow a cell, so each width has a series, i
 widths shrink to a point. Programs stack series in opposite orders, so arcs stop short of the nodes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,11 +17,12 @@ from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.sheets.arithmetic import is_first
 from xlhmm.workbook.steps import USED
-from xlhmm.workbook.trellis_columns import letters
 
 WEIGHTS = ((-1, 0.0213, 0.75, 0.35), (0.0213, 0.1713, 2, 0.55), (0.1713, 0.5513, 4, 0.75), (0.5513, 2, 7, 1))
 """The range of shares, the width and the depth of colour of each line. No round share is on a threshold."""
+MOST_ROWS = 12
 OFF_THE_CHART = -9
+_NODE_SIZES = (70, 70, 70, 66, 54, 52, 50, 46, 42, 40, 38, 36)
 NEW_START = 0.62
 """How far before a later sequence's first step its START is drawn."""
 
@@ -34,7 +35,7 @@ class Frame:
 
     @cached_property
     def rows(self) -> int:
-        return min(self.layout.n, 4)
+        return min(self.layout.n, MOST_ROWS)
 
     @cached_property
     def window(self) -> int:
@@ -50,18 +51,23 @@ class Frame:
         return [(x, i, j) for x, j in self.nodes[self.rows :] for i in range(self.rows)]
 
     @property
+    def top(self) -> float:
+        """The height of the picture, with room for the titles."""
+        return self.rows - 0.3 + 0.4 * (self.rows > 4)
+
+    @property
     def middle(self) -> float:
         return (self.rows - 1) / 2
 
     @property
     def label_at(self) -> float:
-        """How far back along an arc its label sits: a fraction at which no two arcs cross."""
-        return round((self.rows - 1) / (2 * self.rows - 1), 4) or 0.5
+        """How far back along an arc its label sits: where no two arcs cross, or where those into one node are apart."""
+        return {1: 0.5, 2: 0.3333}.get(self.rows, 0.7)
 
     @property
     def radius(self) -> float:
         """Of a node, in steps."""
-        return round(0.036 * (self.window + 0.5), 3)
+        return round((0.036 if self.rows <= 4 else 0.022) * (self.window + 0.5), 3)
 
     def y(self, row: int) -> int:
         return self.rows - 1 - row
@@ -98,7 +104,8 @@ class Picture:
 
     def draw(self) -> list[Series]:
         """Write the four tables, and return the chart's series."""
-        layout, frame, drawn = self.layout, self.frame, self.sheet.names.get("drawn_states")
+        layout, frame, names = self.layout, self.frame, self.sheet.names
+        drawn = [cell for name in ("drawn_states", "more_drawn_states") for cell in names.get(name, ())]
         self.sheet.facts["picture"] = {
             **{name: getattr(frame, name) for name in ("rows", "window", "radius", "label_at")},
             **{"weights": [weight[:2] for weight in WEIGHTS], "off": OFF_THE_CHART, "new_start": NEW_START},
@@ -106,10 +113,10 @@ class Picture:
         self.column(
             Columns(self.states),
             "state_number",
-            lambda m, _: layout.states.number_of(drawn[0, m]) if drawn else str(m + 1),
+            lambda m, _: layout.states.number_of(Area(*drawn[m])) if drawn else str(m + 1),
         )
         steps = self.draw_steps()
-        nodes = self.draw_nodes(coloured=not drawn)
+        nodes = self.draw_nodes(coloured=layout.n == frame.rows)
         return self.draw_arcs() + nodes + steps
 
     def step_number(self, x: int) -> str:
@@ -139,7 +146,7 @@ class Picture:
             window,
         )
         title_x = self.fixed(steps, "title x", list(range(frame.window + 1)))
-        title_y = self.fixed(steps, "title y", [frame.rows - 0.44] * (frame.window + 1))
+        title_y = self.fixed(steps, "title y", [frame.top - 0.14] * (frame.window + 1))
         self.start_x = self.fixed(steps, "START x", [None, 0, *(x - NEW_START for x in window[1:])])
         start_y = self.column(
             steps,
@@ -156,7 +163,7 @@ class Picture:
 
     def draw_nodes(self, coloured: bool) -> list[Series]:
         layout, frame, t = self.layout, self.frame, self.step
-        a, b = letters(layout.lesson.viterbi)
+        a, b = layout.lesson.letters.passes(layout.lesson.viterbi)
         nodes = Columns(self.nodes)
 
         def shown(name: str) -> Formula:
@@ -168,6 +175,8 @@ class Picture:
 
         def node_label(r: int, _: int) -> str:
             state = layout.states.word_at(self.states[frame.nodes[r][1], 0])
+            if frame.rows > 4:
+                return f"{state}&CHAR(10)&{in_percent(self.posterior[r, 0])}"
             lines = (
                 f'{state}&"  "&{in_percent(self.posterior[r, 0])}',
                 f'"{a} "&{in_digits(self.alpha[r, 0], 3)}',
@@ -187,7 +196,11 @@ class Picture:
         series = []
         for r, (_, m) in enumerate(frame.nodes):
             colour = styles.tint(colours.state_colour(m) if coloured else styles.MUTED, 0.33)
-            series.append(self.point(labels[r, 0], xs[r, 0], ys[r, 0], colour, 70 if frame.rows < 4 else 66, 10))
+            series.append(
+                self.point(
+                    labels[r, 0], xs[r, 0], ys[r, 0], colour, _NODE_SIZES[frame.rows - 1], 10 if frame.rows <= 8 else 8
+                )
+            )
         return series
 
     def arc_column(self, key: str, formula: Callable[[int, int, int, int], str]) -> Area:
@@ -267,5 +280,23 @@ class Picture:
             return Series(f"arcs of weight {number}", ys, styles.tint(colours.ARCS.colour, depth), xs, width)
 
         series = [line(number, *weight) for number, weight in enumerate(WEIGHTS)]
-        size = (10, 10, 11, 9)[frame.rows - 1]
-        return series + [self.point(labels[r, 0], label_x[r, 0], label_y[r, 0], styles.WHITE, 0, size) for r in rows]
+        shown: Sequence[int] = rows
+        if frame.rows > 2:
+            labels, label_x, label_y = self.labels_into_spelt_state(labels, label_x, label_y)
+            shown = range(labels.rows)
+        return series + [self.point(labels[r, 0], label_x[r, 0], label_y[r, 0], styles.WHITE, 0, 10) for r in shown]
+
+    def labels_into_spelt_state(self, *sources: Area) -> list[Area]:
+        """All the labels would crowd one another, so pick out those of the arcs into one row of nodes."""
+        rows, columns = self.frame.rows, Columns(self.arc_columns.next.sized(self.frame.window * self.frame.rows, 1))
+        number = self.layout.states.number_of("spelt_state")
+        found = f"IF(COUNTIF({self.states:rc},{number})=0,1,MATCH({number},{self.states:rc},0))"
+        entered = self.column(Columns(self.states[0, 0].after()), "labelled_row", lambda r, _: found)
+
+        def picked(source: Area) -> Formula:
+            return lambda r, _: (
+                f"INDEX({source:r},{3 * (r // rows * rows * rows + r % rows) + 1}+{3 * rows}*({entered:rc}-1),1)"
+            )
+
+        keys = ("labelled_text", "labelled_x", "labelled_y")
+        return [self.column(columns, key, picked(source)) for key, source in zip(keys, sources, strict=True)]

@@ -3,15 +3,29 @@
 from dataclasses import replace
 
 from xlhmm import limits
-from xlhmm.lesson.model import Question
-from xlhmm.lesson.questions import BASELINE, PARAMETERS, PLACES, Mention, asked, mention, pieces, steps_needed
+from xlhmm.lesson.model import SHEETS, Question
+from xlhmm.lesson.questions import (
+    BASELINE,
+    PARAMETERS,
+    SHOWN,
+    Arithmetic,
+    Mention,
+    Operation,
+    asked,
+    decimals_of,
+    mention,
+    mentions,
+    parts_of,
+    pieces,
+    steps_needed,
+)
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import in_digits, literal
 from xlhmm.spreadsheet.page import ask, new_sheet
 from xlhmm.spreadsheet.plan import Rule, Sheet, anchor_of
 from xlhmm.spreadsheet.regions import YES_NO
-from xlhmm.workbook.layout import CHECKS, Layout
+from xlhmm.workbook.layout import Layout
 
 QUESTIONS = "Questions"
 _TOPIC = styles.Style(fill=styles.NAVY, colour=styles.WHITE, bold=True, align="left")
@@ -50,7 +64,7 @@ def questions_sheet(layout: Layout) -> Sheet:
     questions = asked(layout.lesson)
     sheet, rows = new_sheet(QUESTIONS, "Questions for the class", layout.lesson.description), _rows_of(questions)
     area = sheet.at(7, 2, rows[-1] + 1, 6)
-    for column, width in enumerate((4, 54, 18, 11, 7, 84)):
+    for column, width in enumerate((4, 54, 18, 15, 7, 84)):
         sheet.set_width(area[:, column], width)
     ask(sheet, sheet.at(4, 3), "show every answer", "show_answers", "no", YES_NO)
     sheet.link(sheet.at(4, 4, 1, 2), "choose the scenario", "scenario")
@@ -91,13 +105,39 @@ def _link(layout: Layout, question: Question) -> tuple[str, Area | str] | None:
     if not question.cells:
         return None
     named = mention(question.cells, layout.lesson, whole=True)
-    if named.quantity == BASELINE:
-        return CHECKS, BASELINE
-    if named.quantity in PLACES and named.quantity != "observations":
-        tab = named.quantity.replace("_", " ").capitalize()
-        return (tab, anchor_of(tab)) if tab in layout.tabs else None
+    if named.quantity in SHOWN:
+        return named.quantity.replace("mu_shown", layout.lesson.letters.best).replace("_", " "), named.quantity
+    if named.quantity in (*SHEETS, BASELINE):
+        tab = "Learning" if named.quantity == BASELINE else named.quantity.replace("_", " ").capitalize()
+        return (tab, anchor_of(tab)) if tab in layout.visible else None
     cells = layout.observations if named.quantity == "observations" else _cells_of(layout, named)
     return cells.spelt(), cells
+
+
+def _formula(layout: Layout, piece: Arithmetic) -> str:
+    if isinstance(piece, Operation):
+        return f"({_formula(layout, piece.left)}{piece.operator}{_formula(layout, piece.right)})"
+    if isinstance(piece, float):
+        return f"{piece:.15G}"
+    if piece.quantity not in (*SHOWN, BASELINE):
+        return f"{_cells_of(layout, piece)}"
+    row, column = (0, 0, *piece.indices)[-2:]
+    is_single = not piece.indices or (layout.n == 1 and (len(piece.indices) == 1 or _rows_in(layout, piece) == 1))
+    return piece.quantity if is_single else f"INDEX({piece.quantity},{row + 1},{column + 1})"
+
+
+def _rows_in(layout: Layout, named: Mention) -> int:
+    return layout.lesson.horizon if named.quantity == "forecast" else layout.length
+
+
+def _in_words(layout: Layout, piece: Arithmetic) -> str:
+    """A number as text. It may have no value: after a division by 0, at −∞, or once its sheet has been deleted."""
+    number, decimals = _formula(layout, piece), decimals_of(piece)
+    text = in_digits(number) if decimals is None else f"FIXED({number},{decimals},TRUE)"
+    divides = any(isinstance(part, Operation) and part.operator == "/" for part in parts_of(piece))
+    if divides or any(named.quantity in SHOWN for named in mentions(piece)):
+        return f'IF(ISNUMBER({number}),{text},"(no finite value)")'
+    return text
 
 
 def _answer(layout: Layout, question: Question) -> str:
@@ -105,12 +145,8 @@ def _answer(layout: Layout, question: Question) -> str:
     for piece in pieces(question.answer, layout.lesson):
         if isinstance(piece, str):
             parts.append(literal(piece))
-            continue
-        number = "*".join(BASELINE if m.quantity == BASELINE else f"{_cells_of(layout, m)}" for m in piece)
-        if any(m.quantity == "log_likelihood" for m in piece):
-            parts.append(f"FIXED({number},3,TRUE)")
         else:
-            parts.append(in_digits(number if len(piece) == 1 else f"({number})"))
+            parts.append(_in_words(layout, piece))
     answer, needed = "&".join(parts) or '""', steps_needed(question, layout.lesson)
     if needed - 1 not in layout.sequences.open[1:]:
         return answer

@@ -12,7 +12,7 @@ _PERCENT = styles.PLAIN.showing(styles.PERCENT)
 
 
 def add_scores(
-    sheet: Sheet, layout: Layout, known: Area, decoded: Area, numbers: Area, place: Area, summary: Area
+    sheet: Sheet, layout: Layout, known: Area, decoded: list[Area], numbers: Area, place: Area, summary: Area
 ) -> None:
     """Write the known states and score against them.
 
@@ -42,7 +42,7 @@ def add_scores(
     for index, (key, title) in enumerate((("viterbi", "best path"), ("posterior", "likeliest states"))):
         matrix = place.moved(index * (rows + 5), 1).sized(rows, layout.n)
         sheet.write(matrix.before().above(1), f"Confusion: {title}", styles.CAPTION)
-        _matrix(sheet, layout, key, matrix, numbers, decoded[:, index], summary[index, :])
+        _matrix(sheet, layout, key, matrix, numbers, decoded[index], summary[index, :])
 
 
 def _matrix(sheet: Sheet, layout: Layout, key: str, matrix: Area, known: Area, decoded: Area, score: Area) -> None:

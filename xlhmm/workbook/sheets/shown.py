@@ -6,13 +6,14 @@ from xlhmm.spreadsheet.expressions import pick
 from xlhmm.spreadsheet.page import new_sheet
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.workbook.layout import SHOWN, Layout
+from xlhmm.workbook.stationary import add_stationary
 from xlhmm.workbook.tables import compute_table, frame_table
 from xlhmm.workbook.trellis_columns import TrellisColumns
 from xlhmm.workbook.widgets import number_steps, rule_sequences, say_iteration
 
 
 def shown_sheet(layout: Layout) -> Sheet:
-    hint = "The table that Diagram, Decoding, All paths and Samples work from, with its forward-backward trellis."
+    hint = "Workings: the table that the other sheets show, with its forward-backward trellis."
     sheet, block = new_sheet(SHOWN, "The shown table", hint), layout.shown
     say_iteration(sheet, layout, sheet.at(4, 2, 1, 3))
     if layout.lesson.iterations:
@@ -28,6 +29,11 @@ def shown_sheet(layout: Layout) -> Sheet:
     columns = TrellisColumns(sheet, layout, False, "shown", "under the shown table", recurrence.capped)
     columns.turned(recurrence)
     columns.posteriors(recurrence)
+    sheet.label(block.log_likelihood.before(), ["ln p(data)"], styles.LABEL)
+    style = styles.PLAIN.showing(styles.LOGARITHM)
+    sheet.compute("log_likelihood_shown", block.log_likelihood, recurrence.log_likelihood(), style, "the shown ln p")
+    if layout.shown_stationary:
+        add_stationary(sheet, layout.shown_stationary, block.table.transition, layout.lesson.states, "stationary_shown")
     steps = block.trellis.area.before()
     sheet.label(steps.above(), [layout.lesson.step_name])
     number_steps(sheet, layout, steps)

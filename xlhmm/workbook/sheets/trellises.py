@@ -36,19 +36,19 @@ def trellises_sheet(layout: Layout) -> Sheet:
         sheet.names |= {"log_likelihood": layout.blocks[0].log_likelihood, "perplexity": layout.blocks[0].perplexity}
     _charts(sheet, layout, add_dashboard(sheet, layout))
     sheet.frozen_at = sheet.at(1, layout.observations.right + 1)
-    bottom = layout.steps.bottom + 1
+    bottom = max(layout.steps.bottom + 1, layout.blocks[0].perplexity.bottom + 3)
     sheet.pages = [sheet.at(1, block.table.corner.left, bottom, layout.stride) for block in layout.blocks]
     sheet.pages[0] = sheet.at(1, 1).through(sheet.pages[0])
     if layout.lesson.learning:
         sheet.pages.append(
-            sheet.at(1, layout.tables[-1].corner.left, max(bottom, layout.summary.bottom), layout.n + 12)
+            sheet.at(1, layout.tables[-1].corner.left, max(bottom, layout.summary.bottom), layout.n + 13)
         )
     return sheet
 
 
 def _steps(sheet: Sheet, layout: Layout) -> None:
     lesson = layout.lesson
-    sheet.set_width(sheet.at(1, 1, 1, 2), 10)  # for the menu
+    sheet.set_width(sheet.at(1, 1, 1, 2), 10)
     sheet.head(layout.steps, lesson.step_name, "Time runs down the sheet, one observation to a row.")
     _numbers(sheet, layout, layout.steps)
     if layout.position:
@@ -81,11 +81,13 @@ def _block(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
     columns = TrellisColumns(sheet, layout, viterbi, str(k), where, recurrence.capped)
     columns.turned(recurrence)
     columns.posteriors(recurrence)
+    if cells.arcs:
+        sheet.names[f"arcs_{k}"] = cells.arcs
     if layout.lesson.learning:
         columns.counts(block, recurrence)
         _count_table(sheet, layout, block, k)
     margin = cells.area.before()
-    if k and not (viterbi and margin.left == layout.blocks[k - 1].trellis.path.left):  # for the printed page
+    if k or layout.beside:  # for the printed page
         number_steps(sheet, layout, margin, replace(styles.CENTRED, colour=styles.MUTED))
         sheet.write(margin.above(), layout.lesson.step_name, replace(styles.CENTRED, colour=styles.MUTED, shrink=True))
     sheet.names |= {f"alpha_{k}": cells.alpha, f"beta_{k}": cells.beta, f"posterior_{k}": cells.posterior}
@@ -98,7 +100,7 @@ def _block(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
 
 def _fit(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
     """Write the log-likelihood and the perplexity under table k."""
-    viterbi, counts, where = layout.lesson.viterbi, Reestimation(layout, block), f"in trellis {k}"
+    viterbi, where = layout.lesson.viterbi, f"in trellis {k}"
     likelihood, perplexity = block.log_likelihood, block.perplexity
     sheet.label(
         likelihood.through(perplexity).before(),
@@ -109,7 +111,13 @@ def _fit(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
         styles.PLAIN.showing(styles.LOGARITHM),
         styles.Style(bold=True, number=styles.PERPLEXITY),
     )
-    sheet.compute(f"log_likelihood_{k}", likelihood, counts.log_likelihood(), logarithm, f"ln p {where}")
+    sheet.compute(
+        f"log_likelihood_{k}",
+        likelihood,
+        layout.recurrence(block, viterbi).log_likelihood(),
+        logarithm,
+        f"ln p {where}",
+    )
     sheet.compute(f"perplexity_{k}", perplexity, f"EXP(-{likelihood}/events)", plain, f"perplexity {where}")
 
 
@@ -169,8 +177,8 @@ def _summary(sheet: Sheet, layout: Layout) -> None:
 def _charts(sheet: Sheet, layout: Layout, dashboard: Area) -> None:
     """As wide as lets the first block's inputs, charts and first steps share one screen."""
     zone, corner = layout.blocks[0].charts, dashboard.after()
-    sheet.zoom_to(max(sheet.edge(zone) + _CHARTS_WIDTH, sheet.edge(corner) + _CHARTS_WIDTH / 3), least=90)
-    right = max(sheet.screen, sheet.edge(zone) + _CHARTS_WIDTH)
+    sheet.zoom_to(max(sheet.edge(zone) + _CHARTS_WIDTH, sheet.edge(corner) + _CHARTS_WIDTH / 3), least=75)
+    right = max(sheet.screen, sheet.edge(zone) + 0.7 * _CHARTS_WIDTH)
     columns = max(2, min(zone.columns, sheet.reaching(zone[:, 0], right).columns))
     if not layout.lesson.learning:
         sheet.charts.append(block_charts.first_order(layout, layout.blocks[0], zone[:, :columns]))
@@ -179,6 +187,8 @@ def _charts(sheet: Sheet, layout: Layout, dashboard: Area) -> None:
     for block in layout.blocks:
         sheet.charts.append(block_charts.first_order(layout, block, block.charts[:, :split]))
         sheet.charts.append(block_charts.second_order(layout, block, block.charts[:, split:columns]))
+    if not layout.lesson.iterations:  # one perplexity is no curve
+        return
     free = layout.tables[1].corner.left - corner.left
     corner = sheet.reaching(corner.sized(corner.rows, 2), min(sheet.screen, sheet.edge(corner) + 50))
     sheet.charts.append(block_charts.perplexity(layout, corner[:, :free]))

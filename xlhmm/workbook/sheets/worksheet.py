@@ -13,7 +13,6 @@ from xlhmm.workbook.blocks import TableCells
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.reestimation import Reestimation
 from xlhmm.workbook.tables import compute_table, copying, frame_table
-from xlhmm.workbook.trellis_columns import letters
 
 WORKSHEET = "Worksheet"
 RIGHT, WRONG = "✓", "✗"
@@ -78,7 +77,7 @@ def worksheet(layout: Layout) -> Sheet:
 
 def _trellis(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
     lesson, cells, n, runs = layout.lesson, layout.blocks[0].trellis, layout.n, _steps_set(layout)
-    a, b = letters(lesson.viterbi)
+    a, b = lesson.letters.passes(lesson.viterbi)
     task = f"1. Work {a} down from the top and {b} up from the bottom; then the posteriors."
     sheet.write(sheet.at(top, 1), task + " Each row is scaled by the divisors." * layout.scaled, styles.CAPTION)
     columns = Columns(sheet.at(top + 3, 1, sum(map(len, runs)) + len(runs) - 1))
@@ -86,7 +85,7 @@ def _trellis(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
     groups = [
         ("alpha", a, "forward", columns.take(n), cells.alpha, colours.ALPHA),
         ("beta", b, "backward", columns.take(n), cells.beta, colours.BETA),
-        ("posterior", "p", "posterior", columns.take(n), cells.posterior, colours.POSTERIOR),
+        ("posterior", lesson.letters.posterior, "posterior", columns.take(n), cells.posterior, colours.POSTERIOR),
     ]
     marks = columns.take(3 * n, gap=1)
     sheet.label(steps.above().sized(1, 2), [lesson.step_name, lesson.observation_name])

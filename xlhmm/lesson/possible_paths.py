@@ -1,0 +1,36 @@
+"""Listing the paths that zeros in the tables leave possible."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from xlhmm.lesson.model import Lesson, Table
+
+Path = tuple[int, ...]
+
+
+def possible_paths(lesson: Lesson, most: int) -> list[Path] | None:
+    """The paths through the first sequence that some scenario allows, in order. None if there are more than `most`."""
+    found: set[Path] = set()
+    for table in (lesson.table, *(scenario.table for scenario in lesson.scenarios.values())):
+        found.update(islice(_paths(lesson, table), most + 1))
+        if len(found) > most:
+            return None
+    return sorted(found)
+
+
+def _paths(lesson: Lesson, table: Table) -> Iterator[Path]:
+    moves, alive = table.transition > 0, np.isfinite(table.log_evidence(lesson.observed[: len(lesson.sequences[0])]))
+    alive[-1] &= table.ending > 0
+    for t in reversed(range(len(alive) - 1)):  # so that no path is begun that cannot be finished
+        alive[t] &= moves @ alive[t + 1]
+
+    def extended(path: Path) -> Iterator[Path]:
+        if len(path) == len(alive):
+            yield path
+            return
+        for state in np.flatnonzero(alive[len(path)] & (moves[path[-1]] if path else table.start > 0)).tolist():
+            yield from extended((*path, state))
+
+    return extended(())

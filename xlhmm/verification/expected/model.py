@@ -1,0 +1,47 @@
+"""The Model and Filtering sheets."""
+
+import numpy as np
+
+from xlhmm.reference.shown import as_cells
+from xlhmm.verification.case import Case
+from xlhmm.verification.emissions import checker
+from xlhmm.verification.matching import FADED, About, Expected, Says, Within
+
+
+def model(case: Case) -> Expected:
+    table, arrays = case.shown.trellis.table, case.under_shown.arrays()
+    stay = arrays["stay"]
+    right = {f"turned_{part}": values.T for part, values in table.as_shown().items()} | {
+        "turned_leaving": table.leaving,
+        # Within the last bits of 1, the stay is as uncertain as it is long.
+        "stay": Within(np.where(stay > 1e13, np.nan, stay), np.minimum(stay, 1e13) ** 2 * 1e-14),
+        "stationary": as_cells(arrays["stationary"]),
+    }
+    if "state_diagram" not in case.facts:
+        return right
+    diagram, chances = case.facts["state_diagram"], np.concatenate([table.start, table.leaving.ravel()])
+    widths = (chances[:, None] > diagram["thresholds"]).sum(axis=1)
+    points = np.zeros(case.map.areas["arrow_points"].shape)
+    for row, arrow, x, y, *first in diagram["points"]:
+        points[row] = np.ravel([(x, y) if widths[arrow] == k + 1 else first for k in range(points.shape[1] // 2)])
+    labels = [Says(About(chance)) if chance else " " for chance in chances]
+    return right | {"arrow_width": widths, "arrow_points": points, "arrow_label": labels}
+
+
+def filtering(case: Case) -> Expected:
+    lesson, trellis, found = case.lesson, case.summed.trellis, case.under_shown.filtering
+    evidence, watched, floor = np.exp(trellis.log_evidence), case.state("filtered_state"), case.summed.floor
+    return checker(lesson).right_forecast(case, found.forecast) | {
+        "observations": [lesson.as_cell(word) for word in lesson.words],
+        "predicted": Within(found.predicted, FADED),
+        "evidence": evidence,
+        "surprise": (found.predicted * evidence).sum(axis=1),
+        "filtered": Within(found.filtered, FADED),
+        "smoothed": Within(trellis.posterior, floor),
+        "watched_number": watched + 1,
+        "watched": Within(np.column_stack([found.filtered[:, watched], trellis.posterior[:, watched]]), FADED + floor),
+        "last_filtered": Within(found.filtered[-1:], FADED),
+        "lasting": trellis.table.transition.sum(axis=1)[None],
+        "forecast": Within(found.forecast, FADED),
+        "stationary": as_cells(case.under_shown.arrays()["stationary"]),
+    }

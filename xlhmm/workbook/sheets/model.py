@@ -1,0 +1,81 @@
+"""The Model sheet: the shown table as the books print it, with row = from, beside its state diagram."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from xlhmm.lesson.grid import grid_parts
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.page import new_sheet
+from xlhmm.spreadsheet.plan import Sheet
+from xlhmm.workbook import colours
+from xlhmm.workbook.layout import Layout
+from xlhmm.workbook.sheets.state_diagram import MOST_STATES, add_state_diagram
+from xlhmm.workbook.widgets import say_iteration, stationary_row
+
+MODEL = "Model"
+_NUMBER = styles.PARAMETER.showing("[=0]0;[<0.0005]0.0E+00;0.0000")
+_CHART_COLUMNS, _CHART_ROWS = 11, 31
+
+
+def model_sheet(layout: Layout) -> Sheet:
+    lesson, table, drawn = layout.lesson, layout.shown.table, layout.n <= MOST_STATES
+    hint = "A row is the state that is left, or that emits. To change a number, type into the table on the first sheet."
+    sheet = new_sheet(MODEL, "The model", hint, zoom=120 if layout.n <= 5 else 100)
+    say_iteration(sheet, layout, sheet.at(3, 2, 1, 3))
+    chart = sheet.at(4, 2, _CHART_ROWS + 6 * (layout.n > 5), _CHART_COLUMNS + 2 * (layout.n > 5))
+    corner = sheet.at(5, chart.right + 2 if drawn else 2)
+    sheet.set_width(corner.before(), 2)
+    targets = [*lesson.states, *["STOP"] * lesson.has_stop]
+    start = _matrix(sheet, corner, "Transitions", ["START", *lesson.states], [f"→ {name}" for name in targets])[
+        0, : layout.n
+    ]
+    leaving = start.below(layout.n).sized(layout.n, len(targets))
+    _turned(sheet, "start", start, table.start)
+    _turned(sheet, "leaving", leaving, table.leaving)
+    last = _long_run(sheet, layout, leaving.before().below(gap=2))
+    for part, labels in lesson.family.tables(lesson.symbols).items():
+        last = _matrix(sheet, last.before().below(gap=2), f"{part.title()}s", lesson.states, labels)
+        _turned(sheet, part, last, table.body[grid_parts(lesson)[part].place])
+    right = max(leaving.right, min(last.right, last.left + 11))
+    if drawn:
+        add_state_diagram(sheet, layout, chart, sheet.at(max(last.bottom, chart.bottom) + 12, 2))
+    sheet.zoom_to(sheet.edge(sheet.at(1, right + 1)), least=80)
+    sheet.pages = [sheet.at(1, 2).through(sheet.at(max(last.bottom, chart.bottom), right))]
+    return sheet
+
+
+def _matrix(sheet: Sheet, corner: Area, caption: str, rows: Sequence[str], columns: Sequence[str]) -> Area:
+    """Write a table's caption and heads, and return its body."""
+    body = corner.moved(1, 1).sized(len(rows), len(columns))
+    sheet.write(corner.above(), caption, styles.CAPTION)
+    sheet.write(corner, None, styles.HEAD)
+    sheet.label(body.above(), columns)
+    sheet.label(body.before(), rows, styles.LABEL)
+    return body
+
+
+def _turned(sheet: Sheet, part: str, area: Area, source: Area) -> None:
+    sheet.compute(f"turned_{part}", area, lambda r, c: f"{source[c, r]}", _NUMBER, f"{part}, row {{r}}, column {{c}}")
+    sheet.heat.append((area, styles.tint(colours.ARCS.colour, 0.45), 1))
+
+
+def _long_run(sheet: Sheet, layout: Layout, corner: Area) -> Area:
+    states, transition = layout.lesson.states, layout.shown.table.transition
+    labels = ["expected stay", *["stationary"] * bool(layout.shown_stationary)]
+    body = _matrix(sheet, corner, "In the long run", labels, states)
+    sheet.compute(
+        "stay",
+        body[0, :],
+        lambda _, j: f'IF({transition[j, j]}>=1,"∞",1/(1-{transition[j, j]}))',
+        replace(_NUMBER, number="[>=100000]0.0E+00;0.00"),
+        "the expected stay in {c}",
+        across=states,
+    )
+    sheet.names["stay"] = body[0, :]
+    sheet.notes.append((body.before()[0, 0], "The steps that a visit lasts on average: 1 ÷ (1 − p(state | itself))."))
+    if layout.shown_stationary:
+        stationary_row(sheet, layout, body[1, :], _NUMBER)
+        sheet.names["stationary"] = body[1, :]
+        sheet.notes.append((body.before()[1, 0], "The share of its time that the chain spends in each state."))
+    return body
