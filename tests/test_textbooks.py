@@ -69,7 +69,7 @@ def test_splice_site(built, engine):
     cells = Evaluated(built("splice-site"), engine=engine)
     assert cells["viterbi_log_probability"] == close(-41.22, 2)
     assert [cells["posterior_0"][3 * (step - 1) + 1] for step in (19, 23)] == close([0.46, 0.28], 2)
-    assert "The 14 paths" in cells["'All paths'!B4"]
+    assert "but the 14 below" in cells["'All paths'!B4"]
     assert cells["'All paths'!AC21"] == approx(cells["data_probability"], rel=1e-12, abs=0)
     site = cells.area("observations")[6, 0].spelt()
     assert "Warning" not in Evaluated(built("splice-site"), {site: "C"}, engine)["'All paths'!B4"]

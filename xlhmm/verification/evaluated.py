@@ -19,9 +19,9 @@ from xlhmm.verification.verdict import Fault, Verdict
 
 _FEWEST_MORE, _MOST_MORE, _MORE_CELLS = 6, 64, 800_000
 """How many more sets of inputs edits get: as many as make up so many cells, within those bounds."""
-_AS_BUILT = ("Checks", "Diagram", "Questions")
+_AS_BUILT = ("Checks", "Diagram", "Model", "Questions")
 """Sheets on which no inputs can vouch for an edit. The status's tests only come into play on bad inputs, and the
-other two put numbers into words, by branches that few inputs reach and to only a few digits."""
+others put numbers into words, by branches that few inputs reach and to only a few digits."""
 
 
 def verify_by_evaluation(workbook: MappedWorkbook, verdict: Verdict, edits: list[Edit], progress: Progress) -> Verdict:

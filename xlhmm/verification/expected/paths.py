@@ -64,7 +64,7 @@ def all_paths(case: Case) -> Expected:
 def _completeness(case: Case, steps: int, listed: float) -> Says:
     trellis = case.summed.trellis
     everything = np.exp(trellis.log_divisor[:steps].sum() + trellis.log_total[steps - 1])
-    return Says("are all" if listed >= 0.999999999 * everything else "Warning")
+    return Says("no path possible" if listed >= 0.999999999 * everything else "Warning")
 
 
 def samples(case: Case) -> Expected:

@@ -68,7 +68,7 @@ def _completeness(sheet: Sheet, layout: Layout, cells: PathCells) -> None:
     """The list is fixed when it is built, so say whether it still has every possible path."""
     trellis, line = layout.shown.trellis, sheet.at(4, 2).through(sheet.at(4, cells.best.right))
     scales = f"*PRODUCT({trellis.divisor[: cells.states.columns, 0]})" if trellis.divisor else ""
-    complete = f"The {len(cells.paths)} paths below are all that the zeros in the model leave possible."
+    complete = f"The zeros in the model leave no path possible but the {len(cells.paths)} below."
     lacking = "Warning: a change to the model or the data has made other paths possible. Build again to list them."
     formula = (
         f"IF({cells.whole.below()}>=0.999999999*{trellis.total[0, 0]}{scales},{literal(complete)},{literal(lacking)})"
@@ -114,8 +114,11 @@ def _factors(sheet: Sheet, layout: Layout, cells: PathCells) -> None:
 
     heads = [f"{word} {t + 1}" for t in range(cells.states.columns) for word in ("go", "emit")]
     headed(sheet, factors, heads, "transition × emission, step by step", colours.ALPHA)
-    times, meaning = replace(colours.ALPHA.cell, number='"× "0.000', shrink=True), "a factor of path {r}"
-    sheet.compute("path_first_factor", factors[:, 0], factor, times.showing("0.000"), meaning)
+    times, meaning = (
+        replace(colours.ALPHA.cell, number='[=0]"× "0;[<0.0005]"× "0.0E+00;"× "0.000', shrink=True),
+        "a factor of path {r}",
+    )
+    sheet.compute("path_first_factor", factors[:, 0], factor, times.showing(styles.PROBABILITY), meaning)
     sheet.compute("path_factor", factors[:, 1:], lambda r, c: factor(r, c + 1), times, meaning)
 
 

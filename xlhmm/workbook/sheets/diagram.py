@@ -1,5 +1,6 @@
 """The Diagram sheet: the paper's Figure 4, live."""
 
+import math
 from dataclasses import replace
 
 from xlhmm.spreadsheet import styles
@@ -43,8 +44,11 @@ def _controls(sheet: Sheet, layout: Layout, frame: Frame) -> None:
     row, step, states = sheet.at(4, 2, 1, _COLUMNS), layout.lesson.step_name, layout.lesson.states
     firsts, steps = Numbers(1, layout.length - frame.window + 1, whole=True), Numbers(1, layout.length, whole=True)
     ask(sheet, row[0, 0:2], f"draw from {step}", "diagram_from", 1, firsts)
-    ask(sheet, row[0, 3:5], f"spell out {step}", "spelt_step", min(3, layout.length), steps)
-    ask(sheet, row[0, 5:7], "and state", "spelt_state", states[featured_state(layout)], state_choices(layout))
+    spelt, state = min(3, layout.length), featured_state(layout)
+    evidence = layout.lesson.table.log_evidence(layout.lesson.observed[:spelt])[-1]
+    state = state if math.isfinite(evidence[state]) else int(evidence.argmax())  # a node of 0 would teach nothing
+    ask(sheet, row[0, 3:5], f"spell out {step}", "spelt_step", spelt, steps)
+    ask(sheet, row[0, 5:7], "and state", "spelt_state", states[state], state_choices(layout))
     say_iteration(sheet, layout, row[0, 8:11])
     if layout.n > 4:
         drawn = row[0, 12].sized(1, frame.rows)
