@@ -7,7 +7,7 @@ from xlhmm.commands.loading import LessonLike, Options, load_lesson
 from xlhmm.files import PathLike, as_path
 from xlhmm.grading.answers import TRELLIS, Answers, read_answers
 from xlhmm.grading.bugs import EXPLANATIONS
-from xlhmm.grading.explaining import explain, outcome_and_condition
+from xlhmm.grading.explaining import entry_name, explain
 from xlhmm.grading.marking import Marker, Marking, place_steps, right_outcomes
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError, counted, reading
@@ -16,7 +16,7 @@ from xlhmm.messages import InputError, counted, reading
 @dataclass(frozen=True)
 class Mistake:
     quantity: str
-    """alpha, beta or posterior; or start, transition, stop or emission."""
+    """alpha, beta or posterior; or start, transition, stop, emission, rate, mean or sd."""
     iteration: int
     step: int | None
     """From 1, however the file counts. None in a table."""
@@ -128,7 +128,7 @@ def _mistake(marking: Marking, lesson: Lesson) -> Mistake | None:
     if step:
         name = f"{answer.quantity}({state}) at step {step} of iteration {k}"
     else:
-        name = "p({}|{}) in table {}".format(*outcome_and_condition(answer, lesson), k)
+        name = f"{entry_name(answer, lesson)} in table {k}"
     cell, arithmetic = explain(answer, lesson)
     right = f"{marking.right[marking.first_wrong]:.9g}"
     return Mistake(answer.quantity, k, step, state, cell, name, answer.line, answer.number.text, right, arithmetic)

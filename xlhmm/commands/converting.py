@@ -6,7 +6,7 @@ import numpy as np
 
 from xlhmm.commands.loading import load_lesson
 from xlhmm.lesson.model import Lesson
-from xlhmm.messages import InputError, reading
+from xlhmm.messages import InputError, notice, reading
 from xlhmm.reading.documents import plain
 from xlhmm.reading.values import as_list, as_whole
 
@@ -18,24 +18,49 @@ def from_hmmlearn(model: object, X: object, lengths: object = None) -> Lesson:
     """
     with reading("from_hmmlearn"):
         tables = {key: _parameter(model, name) for key, name in (("start", "startprob_"), ("transition", "transmat_"))}
-        if not hasattr(model, "emissionprob_"):
-            raise InputError(f"the emissions of a {type(model).__name__} cannot be taught; use a CategoricalHMM")
+        emission, own_letters = _emission(model)
         rows = as_list(plain(X, "X"), "X")
         steps = [_observation(row, number) for number, row in enumerate(rows)]
         sizes = [len(steps)] if lengths is None else as_list(plain(lengths, "lengths"), "lengths")
         ends = np.cumsum([as_whole(size, "an item of lengths", 1, max(1, len(steps))) for size in sizes]).tolist()
         if ends[-1:] != [len(steps)]:
             raise InputError(f"lengths sum to {sum(sizes)}, but X has {len(steps)} rows; make them agree")
-    letters = getattr(model, "params", "ste")
+    learnt = set(getattr(model, "params", "st" + own_letters))
+    if learnt & set(own_letters) and not learnt >= set(own_letters):
+        notice("the model learns only one of its means and its variances, but the lesson learns both.")
+    letters = {"start": "s", "transition": "t", "emission": own_letters}
     return load_lesson(
         {
             **tables,
             "title": f"{type(model).__name__} from hmmlearn",
-            "emission": _parameter(model, "emissionprob_"),
+            **emission,
             "sequences": [steps[start:end] for start, end in zip([0, *ends], ends, strict=False)],
-            "frozen": [table for table in ("start", "transition", "emission") if table[0] not in letters],
+            "frozen": [table for table in letters if learnt.isdisjoint(letters[table])],
         }
     )
+
+
+def _emission(model: object) -> tuple[dict[str, Any], str]:
+    """The keys of the lesson that give the emissions, and hmmlearn's letters for those parameters."""
+    name = type(model).__name__
+    if hasattr(model, "emissionprob_"):
+        return {"emission": _parameter(model, "emissionprob_")}, "e"
+    if hasattr(model, "lambdas_"):
+        keys, letters, columns = {"family": "poisson"}, "l", [np.array(_parameter(model, "lambdas_"), dtype=float)]
+    elif hasattr(model, "means_") and not hasattr(model, "n_mix"):
+        keys, letters = {"family": "gaussian"}, "mc"
+        means = np.array(_parameter(model, "means_"), dtype=float)
+        variances = np.array(_parameter(model, "_covars_"), dtype=float)  # `covars_` fails on a model set by hand
+        columns = [means, np.sqrt(np.resize(variances, means.shape))]
+    else:
+        raise InputError(
+            f"the emissions of a {name} cannot be taught, or are not set; "
+            "use a CategoricalHMM, a PoissonHMM or a GaussianHMM"
+        )
+    if columns[0].size != len(columns[0]):
+        raise InputError(f"the {name} has {columns[0].shape[1]} features; a lesson observes one number at each step")
+    shared = {"shared_sd": True} if getattr(model, "covariance_type", "") == "tied" else {}
+    return {**keys, **shared, "emission": np.column_stack(columns).tolist()}, letters
 
 
 def _parameter(model: object, name: str) -> Any:

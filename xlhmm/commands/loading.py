@@ -13,15 +13,17 @@ from xlhmm import limits
 from xlhmm.catalogue import template_files
 from xlhmm.files import PathLike, as_path, is_zip, read_bytes, text_of
 from xlhmm.lesson.diagnostics import check_possible, warn_of_miscased_symbols, warn_of_stray_labels, warn_of_twins
+from xlhmm.lesson.first_guess import with_first_guess
 from xlhmm.lesson.model import ALGORITHMS, Lesson
 from xlhmm.lesson.sampling import draw
 from xlhmm.messages import InputError, UnknownOption, notice, reading, unknown
 from xlhmm.reading import values
-from xlhmm.reading.data_file import SPLITS, read_observations
+from xlhmm.reading.data_file import SPLITS, Data, read_observations
 from xlhmm.reading.documents import plain, read_document
 from xlhmm.reading.lesson_file import as_iterations, as_notation, parse_lesson
-from xlhmm.reading.sequences import Sequences, given_sequences
-from xlhmm.reading.symbols import Alphabet, as_word
+from xlhmm.reading.numerals import alphabet_of
+from xlhmm.reading.sequences import given_sequences
+from xlhmm.reading.symbols import as_word
 
 LessonLike = PathLike | Lesson | Mapping[str, Any]
 DEFAULT = "icecream"
@@ -75,6 +77,8 @@ def load_lesson(source: LessonLike = DEFAULT, **options: Unpack[Options]) -> Les
         raise InputError(f"--{stray} says how to read a file of --observations, which was not given")
     with reading(label):
         _check_data(lesson)
+        lesson = with_first_guess(lesson) if lesson.unguessed else lesson
+        check_possible(lesson)
     if "seed" in given:
         if isinstance(given["seed"], list | dict):
             raise values.wrong("--seed", given["seed"], "a whole number")
@@ -92,7 +96,6 @@ def _check_data(lesson: Lesson) -> None:
     if lesson.room and lesson.room < len(lesson.observed):
         steps = len(lesson.observed)
         raise InputError(f"room is {lesson.room:,}, but there are {steps:,} steps; give --room {steps} or more")
-    check_possible(lesson)
 
 
 def _read(source: object) -> tuple[Lesson, str]:
@@ -130,18 +133,18 @@ def _with_settings(lesson: Lesson, options: dict[str, Any]) -> Lesson:
     return lesson
 
 
-def _observed_in_our_workbook(path: Path, lesson: Lesson) -> tuple[tuple[int, ...], ...]:
-    """The observations in a workbook that `build` wrote, or nothing for any other file."""
+def _observed_in_our_workbook(path: Path, lesson: Lesson) -> Data | None:
+    """The observations in a workbook that `build` wrote, or None for any other file."""
     with reading(path):
         if not (path.is_file() and zipfile.is_zipfile(path)):
-            return ()
+            return None
         from xlhmm.reading.saved_workbook import open_if_ours
 
         inputs = open_if_ours(read_bytes(path, limits.WORKBOOK_BYTES))
-        return inputs.sequences(lesson.symbols) if inputs else ()
+        return (inputs.sequences(lesson), inputs.step_labels()) if inputs else None
 
 
-def _in_file(lesson: Lesson, path: Path, options: dict[str, Any]) -> Sequences:
+def _in_file(lesson: Lesson, path: Path, options: dict[str, Any]) -> Data:
     column, split, encoding = (as_word(options.get(key)) or None for key in _DATA_OPTIONS)
     if split:
         values.as_choice(split, "--split", "way", SPLITS)
@@ -150,11 +153,11 @@ def _in_file(lesson: Lesson, path: Path, options: dict[str, Any]) -> Sequences:
 
 def _with_data(lesson: Lesson, data: object, options: dict[str, Any]) -> Lesson:
     if isinstance(data, str):
-        sequences = _in_file(lesson, as_path(data, "--observations"), options)
+        sequences, labels = _in_file(lesson, as_path(data, "--observations"), options)
     else:
-        sequences = given_sequences(data, Alphabet(lesson.symbols))
+        sequences, labels = given_sequences(data, alphabet_of(lesson)), ()
     if sequences == lesson.sequences or not lesson.sequences:
-        return replace(lesson, sequences=sequences)
+        return replace(lesson, sequences=sequences, step_labels=labels or lesson.step_labels)
     if lesson.known_states or lesson.questions:
         notice("the lesson's questions and known states are about its own observations, so they are left out.")
-    return replace(lesson, sequences=sequences, known_states=(), questions=())
+    return replace(lesson, sequences=sequences, step_labels=labels, known_states=(), questions=())

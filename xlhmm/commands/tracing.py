@@ -15,11 +15,11 @@ import numpy as np
 from xlhmm.commands.loading import DEFAULT, LessonLike, Options, load_lesson
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.diagnostics import needs_scaling
-from xlhmm.lesson.grid import has_arc_columns
+from xlhmm.lesson.grid import has_arc_columns, row_labels
 from xlhmm.lesson.model import INITIAL, Lesson, Table
 from xlhmm.lesson.notebook import html_heading, html_table
 from xlhmm.lesson.starting import has_stationary
-from xlhmm.reference.fit import objective, perplexity
+from xlhmm.reference.fit import criteria, objective, perplexity
 from xlhmm.reference.paths import backpointers, likeliest_states
 from xlhmm.reference.shown import Shown, as_cells
 from xlhmm.reference.training import iterate, trellis_of
@@ -88,6 +88,8 @@ class Trace:
             "log_likelihood": [[trellis.log_likelihood] for trellis in self.trellises],
             "perplexity": [[value] for value in self.perplexity],
         }
+        figures = [criteria(trellis.log_likelihood, lesson) for trellis in self.trellises]
+        names |= {name: [[each[name]] for each in figures] for name in figures[0]}
         if lesson.table.prior is not None:
             names["prior"] = lesson.table.prior[:, None].tolist()
         for k, table in enumerate(self.tables):
@@ -105,7 +107,7 @@ class Trace:
                 "log_base": [[lesson.log_base if lesson.log_base == "e" else int(lesson.log_base)]],
                 "my_path": paths["viterbi_path"],
                 "my_path_log_probability": [[self._shown.log_probability(self._shown.best_path)]],
-                "data_probability": [[math.exp(self._shown.summed.log_likelihood)]],
+                "data_probability": [[math.exp(min(self._shown.summed.log_likelihood, 709))]],
             }
         )
 
@@ -164,6 +166,7 @@ class Trace:
         facts += (
             f", p({'best path and data' if lesson.viterbi else 'data'}) {Decimal(trellis.log_likelihood).exp():.6g}"
         )
+        facts += ", AIC {aic:.4f}, BIC {bic:.4f}".format_map(criteria(trellis.log_likelihood, lesson))
         if lesson.smoothing and math.isfinite(score := objective(trellis, lesson)):
             facts += f", objective {score:.6f}"
         return f"Trellis {k}: {facts}\n{_aligned([heads, *rows])}"
@@ -176,7 +179,7 @@ class Trace:
     def _table_text(self, table: Table) -> str:
         lesson = self.lesson
         rows: list[Sequence[object]] = [["", *(f"p(…|{state})" for state in (*lesson.states, "START"))]]
-        rows += [[f"p({symbol}|…)", *row] for symbol, row in zip(lesson.symbols, table.emission.T, strict=True)]
+        rows += [[label, *row] for label, row in zip(row_labels(lesson), table.emission.T, strict=False)]
         for j, row in enumerate(table.leaving.T):
             rows.append([f"p({(*lesson.states, 'STOP')[j]}|…)", *row, *table.start[j : j + 1]])
         return _aligned(rows)

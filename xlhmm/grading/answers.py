@@ -10,6 +10,7 @@ from xlhmm import limits
 from xlhmm.files import is_zip, read_bytes, text_of
 from xlhmm.grading.headings import (
     Heading,
+    find_moments,
     find_parameters,
     is_dots,
     read_heading,
@@ -83,6 +84,7 @@ class _Reader:
         cells = _split(line, self.separator) if self.headings else []
         if (
             self.row(number, cells, line)
+            or self.moments(number, line)
             or self.assignments(number, line)
             or self.header(line)
             or self.parameters(number, line)
@@ -182,6 +184,21 @@ class _Reader:
             if heading and heading.quantity in ("step", "iteration")
         ) and not any(heading and heading.quantity == "observation" for heading in self.headings)
 
+    def table_after(self, opening: str) -> int:
+        """The table that a line is about, given the words that it opens with."""
+        before = re.findall(r"[0-9]+", opening)
+        table = int(before[-1][:4]) if before else 1 if self.section is None else self.section + self.reestimated
+        _check_iteration(table, limits.ITERATIONS + 1)
+        return table
+
+    def moments(self, number: int, line: str) -> bool:
+        found = [] if find_parameters(line) else find_moments(line, self.lesson)
+        section = _SECTION.match(line)
+        for part, first, texts in found:
+            table = self.table_after(section[0] if section else "")
+            self.answers.numbers += [Answer(part, table, 0, j, _number(x), number) for j, x in enumerate(texts, first)]
+        return bool(found)
+
     def parameters(self, number: int, line: str) -> bool:
         """`p(1|C) = 0.677`, or a grid as `xlhmm trace` prints it."""
         found = find_parameters(line)
@@ -190,8 +207,7 @@ class _Reader:
         if all(is_dots(match[2]) for match in found):
             self.givens = [match[3] for match in found]
             return True
-        before = re.findall(r"[0-9]+", line[: found[0].start()])
-        table = int(before[-1][:4]) if before else 1 if self.section is None else self.section + self.reestimated
+        table = self.table_after(line[: found[0].start()])
         for match, end in zip(found, [*(match.start() for match in found[1:]), len(line)], strict=True):
             rest = line[match.end() : end].strip("\"'=:,;| \t")
             separator = next((mark for mark in "\t;" if mark in rest), "," if "." in rest and "," in rest else " ")
@@ -201,7 +217,6 @@ class _Reader:
             for given, text in zip(self.givens if is_dots(match[3]) else [match[3]], texts, strict=False):
                 if text and (match[2].upper(), given.upper()) != ("STOP", "START"):
                     part, row, column = read_parameter(match[1], match[2], given, self.lesson)
-                    _check_iteration(table, limits.ITERATIONS + 1)
                     self.answers.numbers.append(Answer(part, table, row, column, _number(text), number))
         return True
 

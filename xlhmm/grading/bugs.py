@@ -130,7 +130,7 @@ def _iteration(bug: Bug, table: Table, lesson: Lesson) -> Outcome:
     alpha, beta = np.concatenate(alphas), np.concatenate(betas)
     posteriors = tuple(alpha + beta - total[:, None] for total in np.concatenate(totals, axis=1))
     emission = estimator(table).statistics(table.emission, np.exp(posteriors[0]), lesson.observed)
-    following = reestimate(table, Table.of(start, leaving, emission), lesson.smoothing, lesson.frozen)
+    following = reestimate(table, Table.of(start, leaving, emission, table.family), lesson.smoothing, lesson.frozen)
     return Outcome(alpha, beta, (alpha + beta,) if bug.undivided else posteriors, following)
 
 

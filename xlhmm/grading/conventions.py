@@ -30,18 +30,22 @@ class Form:
 
 
 PLAIN = Form("probabilities")
+AS_IT_IS = Form("plain numbers", 1)
 _LN, _LOG2 = Form("natural logs", 1), Form("logs to base 2", 1 / math.log(2))
 _LOG10, _COSTS = Form("logs to base 10", 1 / math.log(10)), Form("negated natural logs", -1)
 _DECLARED = {"log": (_LN, _LOG2, _LOG10), "ln": (_LN,), "log2": (_LOG2,), "log10": (_LOG10,)}
 
 
-def forms(declared: str, values: Floats) -> tuple[Form, ...]:
-    """What the numbers may be, the likeliest first, given their heading and their signs."""
+def forms(declared: str, values: Floats, densities: bool = False) -> tuple[Form, ...]:
+    """What the numbers may be, the likeliest first, given their heading and their signs.
+
+    The logarithm of a density may have either sign.
+    """
     if declared.startswith("-"):
         return tuple(Form(f"negated {form.name}", -(form.per_nat or 1)) for form in _DECLARED[declared[1:]])
     if declared:
         return _DECLARED[declared]
-    return _DECLARED["log"] if 2 * (values < 0).sum() > (values != 0).sum() else (PLAIN, _COSTS)
+    return _DECLARED["log"] if 2 * (values < 0).sum() > (values != 0).sum() else (PLAIN, _COSTS, *[_LN] * densities)
 
 
 def scaled(outcome: Outcome, scaling: str, lesson: Lesson) -> tuple[Floats, Floats]:

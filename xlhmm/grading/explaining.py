@@ -8,16 +8,19 @@ import numpy as np
 
 from xlhmm.grading.answers import TRELLIS, Answer
 from xlhmm.lesson.diagnostics import needs_scaling
+from xlhmm.lesson.emissions import PROBABILITY
+from xlhmm.lesson.emissions.gaussian import SHARED_SD
+from xlhmm.lesson.grid import entry_label, grid_parts
 from xlhmm.lesson.model import Lesson, Table
 from xlhmm.reference.training import expected_counts, iterate
 from xlhmm.reference.trellis import Trellis
 from xlhmm.workbook.layout import Layout
 
 
-def outcome_and_condition(answer: Answer, lesson: Lesson) -> tuple[str, str]:
+def entry_name(answer: Answer, lesson: Lesson) -> str:
     """Of an entry in a table."""
-    outcomes = {"emission": lesson.symbols, "stop": ("STOP",)}.get(answer.quantity, lesson.states)
-    return outcomes[answer.row], "START" if answer.quantity == "start" else lesson.states[answer.column]
+    part = grid_parts(lesson)[answer.quantity]
+    return entry_label(lesson, part.top + answer.row, part.conditions[answer.column])
 
 
 def explain(answer: Answer, lesson: Lesson) -> tuple[str, str]:
@@ -69,11 +72,13 @@ def _in_trellis(answer: Answer, trellis: Trellis[Table], lesson: Lesson, scaled:
 
 
 def _in_table(answer: Answer, lesson: Lesson) -> str:
-    name, cell = "p({}|{})".format(*outcome_and_condition(answer, lesson)), (answer.row, answer.column)
+    name, cell = entry_name(answer, lesson), (answer.row, answer.column)
     if not answer.iteration:
         return f"{name} = {lesson.table.as_shown()[answer.quantity][cell]:.6g}, as the lesson gives it"
     trellis, table = next(islice(iterate(lesson), answer.iteration - 1, None))
     counts, value = expected_counts(trellis, lesson.observed), table.as_shown()[answer.quantity][cell]
+    if lesson.family.allowed(answer.quantity) != PROBABILITY:
+        return f"{name} = {_averaged(answer, counts, lesson)}{value:.6g}"
     part = "transition" if answer.quantity == "stop" else answer.quantity
     tallies = {"start": counts.start[None], "transition": counts.leaving, "emission": counts.emission}[part][
         answer.column
@@ -87,3 +92,16 @@ def _in_table(answer: Answer, lesson: Lesson) -> str:
             f"({total} + {len(tallies)} × {lesson.smoothing:g})",
         )
     return f"{name} = expected count ÷ total = {count} ÷ {total} = {value:.6g}"
+
+
+def _averaged(answer: Answer, counts: Table, lesson: Lesson) -> str:
+    """The arithmetic of a rate, a mean or a standard deviation, up to its last equals sign."""
+    sums, weights = counts.as_shown()[answer.quantity][0], counts.emission[:, len(lesson.emission_columns)]
+    states = slice(None) if answer.quantity == "sd" and lesson.family == SHARED_SD else answer.column
+    if lesson.is_frozen(answer.quantity) or not weights[states].sum():
+        return "that of the table before = "
+    ratios = (
+        f"{lesson.family.label(answer.quantity, '', 'c')} ÷ Σ w",
+        f"{sums[states].sum():.6g} ÷ {weights[states].sum():.6g}",
+    )
+    return "".join(f"√({ratio}) = " if answer.quantity == "sd" else f"{ratio} = " for ratio in ratios)

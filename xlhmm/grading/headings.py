@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from xlhmm.grading.printed import read_number
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError, quoted, unknown
 
@@ -23,6 +24,7 @@ _NOISE = re.compile(r"(?<![^\W_])(scaled|hat|norm|normali[sz]ed)(?![^\W_])|_[ti]
 _PARAMETER = re.compile(
     r"(p|transition|emission)\s*+[(\[]\s*+(.{1,100}?)\s*+\|\s*+([^|]{1,100}?)\s*+[)\]]", re.IGNORECASE
 )
+_MOMENTS = {"rate": "rates?|lambdas?|λ", "mean": "means?|mu|μ|µ", "sd": "sds?|std(?:ev)?|sigma|σ"}
 _DOTS = ("…", "...")
 
 
@@ -103,6 +105,26 @@ def state_numbers(written: set[str], lesson: Lesson) -> dict[str, int]:
 
 def find_parameters(line: str) -> list[re.Match[str]]:
     return list(_PARAMETER.finditer(line)) if "|" in line and len(line) < 20_000 else []
+
+
+def find_moments(line: str, lesson: Lesson) -> list[tuple[str, int, list[str]]]:
+    """`rate(low) = 13.7`, or `rate 13.7 24.2` for all the states: each as a part, a first state and numbers."""
+    parts = [part for part in _MOMENTS if part in lesson.table.as_shown()] if lesson.family.numbers else []
+    names = "|".join(f"(?P<{part}>{_MOMENTS[part]})" for part in parts)
+    pattern = rf"(?<![^\W_])(?:{names})(?:\s*+[(\[]\s*+(?P<state>[^()\[\]]{{1,100}}?)\s*+[)\]]|_(?P<tail>\w+)|_?(?!\w))"
+    matches = list(re.finditer(pattern, line[:20_000], re.IGNORECASE)) if parts else []
+    found = []
+    for match, end in zip(matches, [*(match.start() for match in matches[1:]), len(line)], strict=False):
+        texts = [text for word in re.findall(r"[^\s=:;\[\]\"']+", line[match.end() : end]) for text in _cells(word)]
+        state = match["state"] or match["tail"]
+        if texts and all(map(read_number, texts)) and len(texts) == (1 if state else len(lesson.states)):
+            part = next(part for part in parts if match[part])
+            found.append((part, state_numbers({state}, lesson)[state] if state else 0, texts))
+    return found
+
+
+def _cells(word: str) -> list[str]:
+    return [cell for cell in (word.split(",") if "." in word else [word.strip(",")]) if cell]
 
 
 def is_dots(text: str) -> bool:

@@ -8,14 +8,16 @@ import numpy as np
 
 from xlhmm.grading.answers import TRELLIS, Answer, Answers
 from xlhmm.grading.bugs import Outcome, classic_bugs, run_with
-from xlhmm.grading.conventions import SCALINGS, Form, forms, scaled
+from xlhmm.grading.conventions import AS_IT_IS, SCALINGS, Form, forms, scaled
 from xlhmm.grading.printed import roundings
 from xlhmm.lesson.arrays import Floats, log
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError
 from xlhmm.reference.training import iterate
 
-_ORDER = ("emission", "transition", "stop", "start", *TRELLIS)
+_ORDER = ("emission", "rate", "mean", "sd", "transition", "stop", "start", *TRELLIS)
+SIGNED = "mean"
+"""The one quantity that can be negative, and so is not held as a logarithm."""
 _ARITHMETIC = 1e-6
 """Relative slack for another order of operations, or a cruder log-sum."""
 
@@ -94,7 +96,7 @@ class Marker:
         self.answers = sorted(placed, key=_in_order)
         self.values = np.array([answer.number.value for answer in self.answers])
         self.cells = np.array([(answer.row, answer.column) for answer in self.answers]).reshape(-1, 2)
-        self.kinds = np.array([a.quantity if a.quantity in TRELLIS else "table" for a in self.answers])
+        self.kinds = np.array([a.quantity if a.quantity in (*TRELLIS, SIGNED) else "table" for a in self.answers])
         self.rounding = np.zeros(len(self.answers))
         for kind in set(self.kinds):
             (members,) = np.nonzero(self.kinds == kind)
@@ -114,7 +116,8 @@ class Marker:
             elif quantity in TRELLIS:
                 source = scaled(outcomes[k], scaling, self.lesson)[quantity == "beta"]
             else:
-                source = log(tables[k].as_shown()[quantity])
+                source = tables[k].as_shown()[quantity]
+                source = source if quantity == SIGNED else log(source)
             members = slice(start, start + len(list(run)))
             logs[members], start = source[tuple(self.cells[members].T)], members.stop
         return logs
@@ -126,7 +129,8 @@ class Marker:
         for kind in dict.fromkeys(self.kinds[:count].tolist()):
             (members,) = np.nonzero(self.kinds[:count] == kind)
             values, rounding, best = self.values[members], self.rounding[members], -1
-            for form in forms(self.declared.get(kind, ""), values):
+            densities = bool(self.lesson.family.numbers) and kind in ("alpha", "beta")
+            for form in (AS_IT_IS,) if kind == SIGNED else forms(self.declared.get(kind, ""), values, densities):
                 wanted = form.of(logs[members])
                 slack = _ARITHMETIC * abs(wanted) if form.per_nat is None else _ARITHMETIC + 1e-9 * abs(wanted)
                 with np.errstate(invalid="ignore"):

@@ -1,4 +1,6 @@
-"""The arrays that a lesson holds, and two small operations on them."""
+"""The arrays that a lesson holds, and a few small operations on them."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,8 +8,16 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 
+Observed = NDArray[Any]
+"""(T,): integers that are positions among the symbols, or floats that are counts or measurements."""
+
 MISSING = -1
-"""The observation `?`."""
+"""The observation `?` among symbols. Among numbers it is NaN."""
+
+
+def seen(observed: Observed) -> NDArray[np.bool_]:
+    """Which observations are not missing."""
+    return np.asarray(~np.isnan(observed) if observed.dtype.kind == "f" else observed != MISSING)
 
 
 def log(values: Floats) -> Floats:

@@ -6,11 +6,14 @@ from itertools import combinations
 import numpy as np
 
 from xlhmm.lesson.arrays import log
+from xlhmm.lesson.emissions.numeric import shifts
 from xlhmm.lesson.model import Lesson, Table
 from xlhmm.messages import InputError, notice, quoted
 
 _SCALE_BELOW = math.log(1e-200)
 """Leaves a hundred orders of magnitude for edits, and for the unlikelier states' share."""
+_FEW_DENSITIES = 12
+"""Densities change by orders of magnitude as they are learnt, so only a lesson to do by hand goes unscaled."""
 
 
 def check_possible(lesson: Lesson) -> None:
@@ -75,8 +78,14 @@ def warn_of_stray_labels(lesson: Lesson) -> None:
 def needs_scaling(lesson: Lesson) -> bool:
     if lesson.scaling is not None:
         return lesson.scaling
+    if lesson.family.numbers and max(lesson.room or 0, *map(len, lesson.sequences)) > _FEW_DENSITIES:
+        return True
     tables = {id(table): table for table in (lesson.table, *(s.table for s in lesson.scenarios.values()))}
-    if lesson.room and any(lesson.room * _worst_step(table) < _SCALE_BELOW for table in tables.values()):
+    if (
+        lesson.room
+        and lesson.symbols
+        and any(lesson.room * _worst_step(table) < _SCALE_BELOW for table in tables.values())
+    ):
         return True
     return any(could_underflow(lesson, table) for table in tables.values())
 
@@ -94,11 +103,12 @@ def could_underflow(lesson: Lesson, table: Table, floor: float = _SCALE_BELOW) -
     """
     start, transition, ending = log(table.start), log(table.transition), log(table.ending)
     evidence = table.log_evidence(lesson.observed)
+    evidence = evidence - shifts(evidence)[:, None] if lesson.family.numbers else evidence
     for span in lesson.spans:
         best = start + evidence[span[0]]
         for t in span[1:]:
             best = (best[:, None] + transition).max(axis=0) + evidence[t]
-            if -math.inf < best.max() < floor:
+            if -math.inf < -abs(best.max()) < floor:  # densities can overflow too
                 return True
         if -math.inf < (best + ending).max() < floor:
             return True

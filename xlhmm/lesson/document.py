@@ -32,6 +32,7 @@ def as_document(lesson: Lesson) -> dict[str, Any]:
     document: dict[str, Any] = {
         "format": FORMAT,
         "title": lesson.title,
+        **lesson.family.settings,
         "description": lesson.description,
         "step_name": lesson.step_name,
         "observation_name": lesson.observation_name,
@@ -49,6 +50,8 @@ def as_document(lesson: Lesson) -> dict[str, Any]:
         document["sheets"] = list(lesson.sheets)
     if not lesson.learning:
         document["learning"] = False
+    if lesson.step_labels:
+        document["step_labels"] = list(lesson.step_labels)
     if lesson.known_states:
         document["known_states"] = _by_sequence(lesson.known_states, lesson)
     base = lesson.scenarios[INITIAL].table
@@ -88,5 +91,5 @@ def _tables(lesson: Lesson, table: Table, base: Table | None) -> dict[str, Any]:
     if not base or not np.array_equal(table.leaving, base.leaving):
         written["transition"] = rows([*lesson.states, STOP], table.leaving)
     if not base or not np.array_equal(table.emission, base.emission):
-        written["emission"] = rows(lesson.symbols, table.emission)
+        written["emission"] = rows(lesson.emission_columns, table.emission)
     return written

@@ -30,12 +30,24 @@ class Part:
 
 def emission_rows(lesson: Lesson) -> list[str]:
     """The labels of the rows above the transitions."""
-    tables = lesson.family.tables(lesson.symbols).values()
-    return [*(label for labels in tables for label in labels), *lesson.family.spare_rows(lesson.has_missing)]
+    return [*lesson.emission_columns, *lesson.family.spare_rows(lesson.has_missing)]
 
 
 def grid_rows(lesson: Lesson) -> list[str]:
     return [*emission_rows(lesson), *lesson.states, *[STOP] * lesson.has_stop]
+
+
+def entry_label(lesson: Lesson, row: int, given: str, letter: str = "p") -> str:
+    """The name of an entry in a row of the grid, such as `p(2|C)` or `mean(low)`."""
+    emitting = emission_rows(lesson)
+    if row < len(emitting):
+        return lesson.family.label(emitting[row], given, letter)
+    return f"{letter}({(*lesson.states, STOP)[row - len(emitting)]}|{given})"
+
+
+def row_labels(lesson: Lesson, letter: str = "p") -> list[str]:
+    emitting = [lesson.family.label(outcome, "…", letter) for outcome in emission_rows(lesson)]
+    return emitting + [f"{letter}({outcome}|…)" for outcome in grid_rows(lesson)[len(emitting) :]]
 
 
 def grid_parts(lesson: Lesson) -> dict[str, Part]:

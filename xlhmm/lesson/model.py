@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xlhmm.lesson.arrays import MISSING, Floats, Integers
+from xlhmm.lesson.arrays import MISSING, Floats, Observed, seen
 from xlhmm.lesson.emissions import Family
 from xlhmm.lesson.emissions.categorical import CATEGORICAL
 from xlhmm.lesson.notation import NOTATIONS, PAPER, Letters
@@ -25,6 +25,7 @@ GIVEN, PRIOR, STATIONARY = "given", "prior", "stationary"
 LOG_BASES = ("e", "2", "10")
 SHEETS = (
     "model",
+    "series",
     "diagram",
     "all_paths",
     "filtering",
@@ -88,11 +89,11 @@ class Table(Chain):
         stop = None if self.stop is None else parts["stop"].ravel()
         return Table(parts["start"].ravel(), parts["transition"].T, stop, emission, self.family)
 
-    def evidence(self, observed: Integers) -> Floats:
+    def evidence(self, observed: Observed) -> Floats:
         """(T, N): each state's probability of emitting each observation."""
         return self.family.evidence(self.emission, observed)
 
-    def log_evidence(self, observed: Integers) -> Floats:
+    def log_evidence(self, observed: Observed) -> Floats:
         return self.family.log_evidence(self.emission, observed)
 
     def same_as(self, other: "Table") -> bool:
@@ -120,6 +121,7 @@ class Question:
     """The one algorithm under which it is asked; empty for both."""
 
 
+Sequences = tuple[tuple[float, ...], ...]
 Sentence = tuple[tuple[str, str], ...]
 """Words with their tags."""
 
@@ -130,8 +132,8 @@ class Lesson:
     title: str
     states: tuple[str, ...]
     symbols: tuple[str, ...]
-    sequences: tuple[tuple[int, ...], ...]
-    """Positions in `symbols`, or MISSING."""
+    sequences: Sequences
+    """Positions in `symbols`, or MISSING. In a family of numbers, which has no symbols, the values or NaN."""
     table: Table
     """Table 0: the chosen scenario's, unless someone has typed over it in a workbook."""
     scenarios: dict[str, Scenario]
@@ -164,11 +166,15 @@ class Lesson:
     notation: str = PAPER
     sheets: tuple[str, ...] | None = None
     """Those of SHEETS that the class is to see, or None for all."""
+    step_labels: tuple[str, ...] = ()
+    """A date or the like for each step, to label the charts."""
+    unguessed: bool = False
+    """Whether the emissions are still to be guessed from the data."""
 
     @cached_property
-    def observed(self) -> Integers:
+    def observed(self) -> Observed:
         """(T,): the sequences stacked."""
-        return np.array([symbol for sequence in self.sequences for symbol in sequence], dtype=np.intp)
+        return np.array([each for part in self.sequences for each in part], float if self.family.numbers else np.intp)
 
     @cached_property
     def spans(self) -> tuple[range, ...]:
@@ -187,11 +193,13 @@ class Lesson:
     @cached_property
     def words(self) -> tuple[str, ...]:
         """(T,): the observations as written."""
+        if self.family.numbers:
+            return tuple("?" if x != x else repr(x + 0.0).removesuffix(".0") for x in self.observed.tolist())
         return tuple("?" if symbol == MISSING else self.symbols[symbol] for symbol in self.observed)
 
     @cached_property
     def numeric(self) -> bool:
-        """Whether every symbol is a whole number that a spreadsheet gives back as it was typed."""
+        """Whether cells hold the observations as numbers, as they do symbols that are all whole numbers."""
         return all(re.fullmatch(r"0|-?[1-9][0-9]{0,8}", symbol) for symbol in self.symbols)
 
     @cached_property
@@ -223,11 +231,23 @@ class Lesson:
 
     @cached_property
     def has_missing(self) -> bool:
-        return bool((self.observed == MISSING).any())
+        return not seen(self.observed).all()
 
     @property
     def viterbi(self) -> bool:
         return self.algorithm == VITERBI
+
+    @property
+    def free_parameters(self) -> int:
+        """What AIC and BIC count: the entries that can be chosen freely, in the tables that are not frozen."""
+        table, n = self.table, len(self.states)
+        free = {"start": n - 1, "transition": table.leaving.size - n, "emission": self.family.free(table.emission)}
+        return sum(count for name, count in free.items() if name not in self.frozen)
+
+    @property
+    def emission_columns(self) -> list[str]:
+        """What each column of `table.emission` is called: the symbols, or the family's parameters."""
+        return [label for labels in self.family.tables(self.symbols).values() for label in labels]
 
     def is_frozen(self, part: str) -> bool:
         """Whether a part of `Table.as_shown` is carried forward unchanged."""
@@ -243,15 +263,16 @@ class Lesson:
 
     def table_html(self, table: Table, suffix: str) -> str:
         """A table's parts, each with a row for each state."""
-        columns = [label for labels in self.family.tables(self.symbols).values() for label in labels]
         return (
             html_table(f"start{suffix}", ["START"], self.states, [table.start.tolist()])
             + html_table(
                 f"transition{suffix}", self.states, [*self.states, *[STOP] * self.has_stop], table.leaving.tolist()
             )
-            + html_table(f"emission{suffix}", self.states, columns, table.emission.tolist())
+            + html_table(f"emission{suffix}", self.states, self.emission_columns, table.emission.tolist())
         )
 
-    def as_cell(self, word: str) -> str | int:
+    def as_cell(self, word: str) -> str | float:
         """An observation as a cell holds it."""
-        return int(word) if self.numeric and word != "?" else word
+        if word == "?" or not self.numeric:
+            return word
+        return int(word) if word.lstrip("-").isdecimal() else float(word)

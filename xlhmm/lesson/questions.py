@@ -15,6 +15,9 @@ INDICES: dict[str, tuple[str, ...]] = {
     "transition": ("state", "state"),
     "stop": ("state",),
     "emission": ("symbol", "state"),
+    "rate": ("state",),
+    "mean": ("state",),
+    "sd": ("state",),
     "alpha": _BY_STEP,
     "beta": _BY_STEP,
     "posterior": _BY_STEP,
@@ -22,6 +25,8 @@ INDICES: dict[str, tuple[str, ...]] = {
     "visits": ("state",),
     "perplexity": (),
     "log_likelihood": (),
+    "aic": (),
+    "bic": (),
 }
 """The quantities that take an iteration, each with what goes in its brackets."""
 SHOWN: dict[str, tuple[str, ...]] = {
@@ -41,7 +46,7 @@ SHOWN: dict[str, tuple[str, ...]] = {
     "my_path_share": (),
 }
 """The defined names that are under table `shown_iteration`, and so take none."""
-PARAMETERS = ("start", "transition", "stop", "emission")
+PARAMETERS = ("start", "transition", "stop", "emission", "rate", "mean", "sd")
 BASELINE = "baseline"
 PLACES = ("observations", *SHEETS)
 """Other things that a question may link to."""
@@ -84,8 +89,9 @@ def mention(text: str, lesson: Lesson, whole: bool = False) -> Mention:
         if quantity == "stationary" and not has_stationary(lesson.scenarios[INITIAL].table):
             raise InputError("there is no `stationary`, since the chain has STOP or more than one such distribution")
         return Mention(quantity, 0, _indices(text, inside, SHOWN[quantity], lesson, whole))
-    if quantity not in INDICES or not {"stop": lesson.has_stop, "visits": lesson.learning}.get(quantity, True):
-        names = [name for name in (*INDICES, *SHOWN, *plain) if name != quantity]
+    lacking = {*PARAMETERS, *["visits"] * (not lesson.learning)} - lesson.table.as_shown().keys()
+    if quantity not in INDICES or quantity in lacking:
+        names = [name for name in (*INDICES, *SHOWN, *plain) if name not in lacking]
         raise InputError(unknown("name", quantity, names))
     last = lesson.table_count - 1 if quantity in PARAMETERS else lesson.iterations
     if iteration is None or (iteration != "last" and int(iteration) > last):
@@ -170,7 +176,7 @@ def mentions(piece: Arithmetic) -> list[Mention]:
 
 def decimals_of(piece: Arithmetic) -> int | None:
     """The decimals shown of a number that may be negative. None for one that is shown to four significant digits."""
-    if any("log_" in named.quantity for named in mentions(piece)):
+    if any("log_" in named.quantity or named.quantity in ("mean", "aic", "bic") for named in mentions(piece)):
         return 3
     return 4 if any(isinstance(part, Operation) and part.operator == "-" for part in parts_of(piece)) else None
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlhmm.lesson.arrays import MISSING, choose
+from xlhmm.lesson.arrays import choose, seen
 from xlhmm.lesson.model import Lesson
 
 
@@ -15,7 +15,7 @@ def draw(lesson: Lesson, seed: int) -> Lesson:
     Only `random.random` is used, whose stream for a seed Python keeps from version to version.
     """
     generator, table = random.Random(str(seed)), lesson.table
-    sequences, known = [], []
+    sequences, known, is_seen = [], [], iter(seen(lesson.observed))
     for former in lesson.sequences:
         # ahead[t] is each state's chance of lasting exactly to the end, so no draw stops early.
         ahead = [table.ending]
@@ -23,9 +23,9 @@ def draw(lesson: Lesson, seed: int) -> Lesson:
             chance = table.transition @ ahead[-1]
             ahead.append(np.where(chance > 0, np.maximum(chance / chance.max(), 1e-200), 0))
         sequence, entering = [], table.start
-        for seen, chance in zip(former, reversed(ahead), strict=True):
+        for before, chance in zip(former, reversed(ahead), strict=True):
             state = choose(entering * chance, generator.random())
-            sequence.append(MISSING if seen == MISSING else table.family.draw(table.emission[state], generator.random))
+            sequence.append(table.family.draw(table.emission[state], generator.random) if next(is_seen) else before)
             known.append(lesson.states[state])
             entering = table.transition[state]
         sequences.append(tuple(sequence))

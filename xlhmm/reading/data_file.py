@@ -5,21 +5,24 @@ from pathlib import Path
 
 from xlhmm import limits
 from xlhmm.files import decode, is_spreadsheet, read_bytes
-from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.model import Lesson, Sequences
 from xlhmm.messages import InputError, counted, listed, notice, quoted, reading
 from xlhmm.reading.data.fasta import fasta_sequences, is_fasta
 from xlhmm.reading.data.lists import listed_sequences
 from xlhmm.reading.data.search import Search, Words
 from xlhmm.reading.data.sequences import sequences_in
+from xlhmm.reading.data.series import separator_of, step_labels
 from xlhmm.reading.data.table import find_table
 from xlhmm.reading.data.text import check_lines, rows_of
+from xlhmm.reading.numerals import COMMA, Numerals, alphabet_of
 from xlhmm.reading.rows import Row, sheets_of, uncommented
-from xlhmm.reading.symbols import Alphabet
 
 SPLITS = ("lines", "blank", "none")
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "mac-roman")
 
-_Sequences = tuple[tuple[int, ...], ...]
+Data = tuple[Sequences, tuple[str, ...]]
+"""The sequences, and the steps' labels if the file has dates beside a series of numbers."""
+_Found = tuple[list[Words], tuple[str, ...]]
 
 
 def read_observations(
@@ -28,37 +31,46 @@ def read_observations(
     column: str | None = None,
     split: str | None = None,
     encoding: str | None = None,
-) -> _Sequences:
-    """The sequences in a data file, as positions among the lesson's symbols."""
-    search = Search(Alphabet(lesson.symbols), lesson.observation_name, lesson.step_name, column, split)
+) -> Data:
+    search = Search(alphabet_of(lesson), lesson.observation_name, lesson.step_name, column, split)
 
-    def encoded(sequences: list[Words]) -> _Sequences:
-        joined = [[word for sequence in sequences for word in sequence]]
-        return search.alphabet.encode(joined if split == "none" else sequences)
+    def encoded(found: _Found) -> Data:
+        joined = [[word for sequence in found[0] for word in sequence]]
+        return search.alphabet.encode(joined if split == "none" else found[0]), found[1]
 
     with reading(path):
         content = read_bytes(path, limits.DATA_BYTES)
         if is_spreadsheet(content):
-            sequences = encoded(_in_spreadsheet(content, search))
+            sequences, labels = encoded(_in_spreadsheet(content, search))
         elif (text := decode(content, encoding)) is not None:
-            sequences = encoded(_in_text(text, search))
+            sequences, labels = encoded(_in_text(text, search))
         else:
-            sequences = _in_any_code_page(content, lesson, lambda text: encoded(_in_text(text, search)))
+            sequences, labels = _in_any_code_page(content, lesson, lambda text: encoded(_in_text(text, search)))
     size = f"{counted(sum(map(len, sequences)), 'step')} in {counted(len(sequences), 'sequence')}"
     if search.remarks:
         notice(f"{path}: read {size}; {'; '.join(dict.fromkeys(search.remarks))}.")
-    return sequences
+    return sequences, labels
 
 
-def _in_text(text: str, search: Search) -> list[Words]:
+def _in_table(rows: list[Row], search: Search) -> _Found:
+    table = find_table(rows, search)
+    sequences = sequences_in(table, search)
+    return sequences, () if search.alphabet.symbols else step_labels(table, sequences, search)
+
+
+def _in_text(text: str, search: Search) -> _Found:
     check_lines(text)
     if is_fasta(text, search):
-        return fasta_sequences(text, search)
+        return fasta_sequences(text, search), ()
     text = uncommented(text, search.alphabet.symbols)
-    return listed_sequences(text, search) or sequences_in(find_table(rows_of(text, search), search), search)
+    if sequences := listed_sequences(text, search):
+        return sequences, ()
+    if isinstance(search.alphabet, Numerals) and separator_of(text[:50_000], search) == ";":
+        search.alphabet.mark = COMMA  # a spreadsheet writes semicolons where the comma is its decimal mark
+    return _in_table(rows_of(text, search), search)
 
 
-def _in_spreadsheet(content: bytes, search: Search) -> list[Words]:
+def _in_spreadsheet(content: bytes, search: Search) -> _Found:
     """Read the first sheet that is mostly observations, or else the one with most: a cover sheet may come first."""
     sheets = sheets_of(content)
 
@@ -68,12 +80,12 @@ def _in_spreadsheet(content: bytes, search: Search) -> list[Words]:
     name = max(sheets, key=lambda name: share(sheets[name]), default="")
     if len(sheets) > 1:
         search.remarks.append(f"used only the sheet {quoted(name)}")
-    return sequences_in(find_table(sheets.get(name, []), search), search)
+    return _in_table(sheets.get(name, []), search)
 
 
-def _in_any_code_page(content: bytes, lesson: Lesson, read: Callable[[str], _Sequences]) -> _Sequences:
+def _in_any_code_page(content: bytes, lesson: Lesson, read: Callable[[str], Data]) -> Data:
     """The lesson's symbols tell which code page is meant."""
-    readings: dict[_Sequences, str] = {}
+    readings: dict[Data, str] = {}
     failures = []
     for page in _likely_code_pages(content, lesson):
         try:

@@ -61,6 +61,8 @@ class TableReader:
     as_printed: bool
     prefix: str = ""
     """What stands before a table's key in messages."""
+    of_numbers: bool = False
+    """Whether the columns of `emission` are parameters, and not the probabilities of symbols."""
 
     def entries(self, document: dict[str, Any], names: Names) -> tuple[dict[str, Any], Names]:
         """The tables that the document gives, as entries by name; and the names, with those that they add."""
@@ -88,10 +90,14 @@ class TableReader:
         place = self.prefix + key
         if key == "start" and isinstance(value, str) and value.strip().casefold() in (STATIONARY, "uniform"):
             return value.strip().casefold()
+        if key == "emission" and self.of_numbers and isinstance(value, list) and len(names.symbols) == 1:
+            value = [row if isinstance(row, list) else [row] for row in value]
         if not isinstance(value, dict):
             return read_grid(value, "start" if key == "prior" else key, place, self.folder, names.states)
         if not value:
             raise InputError(f"[{place}] is missing or empty")
+        if key == "emission" and self.of_numbers and not any(isinstance(row, dict | list) for row in value.values()):
+            value = {state: [number] for state, number in value.items()}
         if key in ("transition", "emission") and all(isinstance(row, list) for row in value.values()):
             return read_grid(Grid(place, list(value.values()), tuple(value)), key, place, None, names.states)
         return value
@@ -115,11 +121,11 @@ class TableReader:
         return tables | {"transition": entries, "start": start}
 
     def _emissions(self, grid: Grid, names: Names) -> dict[str, Any]:
-        grid = upright(grid, "emission", names.states, names.symbols, not self.as_printed)
+        grid = upright(grid, "emission", names.states, names.symbols, not (self.as_printed or self.of_numbers))
         if grid.rows and START in grid.rows and START not in names.states:  # pasted from one of our sheets
             grid = grid.without(row=grid.rows.index(START))
-        rows, columns = grid.shape
-        symbols = grid.columns or _in_order(grid, columns, names.symbols or _numbered(columns), "column", "symbol")
+        (rows, columns), kind = grid.shape, "parameter" if self.of_numbers else "symbol"
+        symbols = grid.columns or _in_order(grid, columns, names.symbols or _numbered(columns), "column", kind)
         return _by_name(grid, grid.rows or _in_order(grid, rows, names.states, "row", "state"), symbols)
 
 

@@ -7,6 +7,8 @@ from typing import Any
 from xlhmm import limits
 from xlhmm.lesson.counting import table_from
 from xlhmm.lesson.document import FORMAT
+from xlhmm.lesson.emissions import Family
+from xlhmm.lesson.first_guess import STAY, sticky_transitions
 from xlhmm.lesson.model import (
     ALGORITHMS,
     FORWARD_BACKWARD,
@@ -29,15 +31,18 @@ from xlhmm.reading import values
 from xlhmm.reading.corpus import parse_corpus, read_corpus
 from xlhmm.reading.data_file import read_observations
 from xlhmm.reading.entries import Names, TableReader, check_names, declared_names
+from xlhmm.reading.families import read_family
 from xlhmm.reading.grids import DATA_FILE
-from xlhmm.reading.sequences import Sequences, read_known_states, sequences_in
-from xlhmm.reading.symbols import Alphabet, as_word
+from xlhmm.reading.numerals import alphabet_of
+from xlhmm.reading.sequences import read_known_states, read_step_labels, sequences_in
+from xlhmm.reading.symbols import as_word
 from xlhmm.reading.tables import TableBuilder, start_rule
 
 _SETTINGS = (
     *("title", "description", "observations", "sequences", "known_states", "iterations", "algorithm"),
     *("smoothing", "frozen", "scaling", "step_name", "observation_name", "tagged", "tagged_file", "format"),
     *("states", "symbols", "learning", "as_printed", "room", "horizon", "log_base", "notation", "sheets"),
+    *("family", "shared_sd", "step_labels"),
 )
 _TABLES = (*TABLES, "prior")
 _KEYS = (*_SETTINGS, *_TABLES, "scenarios", "questions")
@@ -49,28 +54,33 @@ def parse_lesson(document: dict[str, Any], name: str, folder: Path | None = None
     check_format(document.get("format", FORMAT))
     values.as_mapping(document, "the lesson", _KEYS)
     _refuse_misplaced_settings(document)
-    settings, tagged = _settings(document), _tagged(document, folder)
-    reader = TableReader(folder, settings["as_printed"])
+    family, settings, tagged = read_family(document), _settings(document), _tagged(document, folder)
+    reader = TableReader(folder, settings["as_printed"], of_numbers=bool(family.numbers))
     if tagged:
         builder = TableBuilder(_names_of(tagged, document), GIVEN, settings["as_printed"])
         table = table_from(tagged, builder.names.states, builder.names.symbols)
     else:
-        builder, table = _first_table(document, reader)
-        if "emission" not in document:  # the states are observed, and there is nothing to learn about that
+        builder, table = _first_table(document, reader, family)
+        if (
+            "emission" not in document and not family.numbers
+        ):  # the states are observed, and there is nothing to learn about that
             settings["frozen"] = tuple(dict.fromkeys([*settings["frozen"], "emission"]))
     lesson = Lesson(
         name=name,
         title=values.as_prose(document.get("title", name), "title"),
         states=builder.names.states,
-        symbols=builder.names.symbols,
+        symbols=() if family.numbers else builder.names.symbols,
         sequences=(),
         table=table,
         scenarios=_scenarios(document.get("scenarios", {}), reader, builder, table, settings["learning"]),
         tagged=tagged,
         start_rule=builder.rule,
+        unguessed=bool(family.numbers) and "emission" not in document,
         **settings,
     )
-    lesson = replace(lesson, sequences=_sequences(document, lesson, folder))
+    lesson = _with_observations(document, lesson, folder)
+    if "step_labels" in document and lesson.sequences:
+        lesson = replace(lesson, step_labels=read_step_labels(document["step_labels"], lesson))
     return replace(
         lesson,
         known_states=read_known_states(document["known_states"], lesson) if "known_states" in document else (),
@@ -129,28 +139,43 @@ def as_iterations(value: object, place: str, learning: bool) -> int:
     return iterations
 
 
-def _first_table(document: dict[str, Any], reader: TableReader) -> tuple[TableBuilder, Table]:
+def _first_table(document: dict[str, Any], reader: TableReader, family: Family) -> tuple[TableBuilder, Table]:
+    names = declared_names(document)
+    if family.numbers:
+        names = replace(names, symbols=tuple(family.tables(())))
+        document = document if "transition" in document else _with_sticky_transitions(document, names)
     if "transition" not in document:
         raise InputError("[transition] is missing; give it a row for each state, or start from `xlhmm new FILE`")
-    entries, names = reader.entries(document, declared_names(document))
-    if "emission" not in entries:
+    entries, names = reader.entries(document, names)
+    if "emission" not in entries and not family.numbers:
         if names.symbols and set(names.symbols) != set(names.states):
             raise InputError("[emission] is missing; give it, or leave `symbols` out for a chain whose states are seen")
         names = replace(names, symbols=names.symbols or names.states)
-    builder = TableBuilder(names, start_rule(entries) or GIVEN, reader.as_printed)
+    builder = TableBuilder(names, start_rule(entries) or GIVEN, reader.as_printed, family=family)
     table = builder.table(entries)
     if not start_rule(entries):
         notice("the lesson gives no start, so every state is equally likely at first.")
     return builder, table
 
 
-def _sequences(document: dict[str, Any], lesson: Lesson, folder: Path | None) -> Sequences:
+def _with_sticky_transitions(document: dict[str, Any], names: Names) -> dict[str, Any]:
+    emission = document.get("emission")
+    n = len(names.states) or (len(emission) if isinstance(emission, dict | list) else 0)
+    if not n:
+        raise InputError("[transition] is missing; give it, or just the number of states, as in states = 2")
+    limits.at_most(limits.STATES, n, "states", "use fewer states")
+    notice(f"the lesson gives no transition, so at first each state stays with probability {STAY if n > 1 else 1}.")
+    return document | {"transition": sticky_transitions(n).tolist()}
+
+
+def _with_observations(document: dict[str, Any], lesson: Lesson, folder: Path | None) -> Lesson:
     written = document.get("observations")
     is_name = isinstance(written, str) and written not in lesson.symbols and DATA_FILE.fullmatch(written)
     if folder and is_name and "sequences" not in document:
-        return read_observations(folder / str(written), lesson)
+        sequences, labels = read_observations(folder / str(written), lesson)
+        return replace(lesson, sequences=sequences, step_labels=labels)
     try:
-        return sequences_in(document, Alphabet(lesson.symbols))
+        return replace(lesson, sequences=sequences_in(document, alphabet_of(lesson)))
     except InputError as error:
         if "unknown symbol" not in str(error):
             raise

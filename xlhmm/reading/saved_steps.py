@@ -1,6 +1,6 @@
 """Finding the steps that a saved workbook has now, which may be more or fewer than it was built with."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable
 from itertools import takewhile
 
 from xlhmm import limits
@@ -8,6 +8,8 @@ from xlhmm.lesson.design import last_label
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.status import ROWS_WATCHED
 from xlhmm.messages import notice
+from xlhmm.reading.numerals import alphabet_of
+from xlhmm.reading.symbols import Alphabet
 from xlhmm.spreadsheet.areas import Address, Area, place_of
 
 _FARTHEST_HEAD = 200
@@ -18,7 +20,7 @@ def step_cells(named: Area, positions: Area | None, built: Lesson, word: Word) -
     """The cells of each sequence: those that the name `observations` has, and any typed above or below them."""
     limits.at_most(limits.DATA_ROWS, named.rows, "rows of observations", "use fewer")
     label, cells = last_label(built), [*_above(named, built.observation_name, word), *named[:, 0]]
-    cells += _below(named, label, {*built.symbols, "?"}, word)
+    cells += _below(named, label, alphabet_of(built), word)
     while cells and not word(cells[-1]):
         cells.pop()
     if named.rows != (built.room or len(built.observed)):  # an empty row that was inserted has no step number
@@ -41,7 +43,7 @@ def _above(named: Area, heading: str, word: Word) -> list[Address]:
     return [cell for cell in reversed(cells) if word(cell)] if len(cells) < len(rows) else []
 
 
-def _below(named: Area, label: str, symbols: Container[str], word: Word) -> list[Address]:
+def _below(named: Area, label: str, alphabet: Alphabet, word: Word) -> list[Address]:
     """What has been typed under the name, over the label or past it, up to the last symbol there."""
     found: list[Address] = []
     row, empty, labelled = named.bottom, 0, False
@@ -53,6 +55,6 @@ def _below(named: Area, label: str, symbols: Container[str], word: Word) -> list
             labelled = True
         elif word(cell):
             found.append(cell)
-    while found and word(found[-1]) not in symbols and not word(found[-1]).isdecimal():
+    while found and alphabet.find(word(found[-1])) is None and not word(found[-1]).isdecimal():
         notice(f"{place_of(found.pop())} is below the last step and is no observation, so it is not read.")
     return found

@@ -18,13 +18,14 @@ from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import table_from
 from xlhmm.lesson.design import EDITIONS, SOURCE_NAME, Design
 from xlhmm.lesson.grid import as_typed, grid_parts, grid_rows, typed_parts
-from xlhmm.lesson.model import GIVEN, INITIAL, LOG_BASES, PRIOR, Lesson, Sentence, Table
+from xlhmm.lesson.model import GIVEN, INITIAL, LOG_BASES, PRIOR, Lesson, Sentence, Sequences, Table
 from xlhmm.lesson.starting import started
 from xlhmm.messages import InputError, reading
 from xlhmm.reading import values
 from xlhmm.reading.lesson_file import check_format, parse_lesson
+from xlhmm.reading.numerals import alphabet_of
 from xlhmm.reading.saved_steps import step_cells
-from xlhmm.reading.symbols import Alphabet, as_word
+from xlhmm.reading.symbols import as_word
 from xlhmm.spreadsheet.areas import Address, Area, place_of
 from xlhmm.spreadsheet.book import Book, Changes, Expression, Failure, Lookup, Result, read_book
 from xlhmm.spreadsheet.engines.bare import bare_xlsx
@@ -195,10 +196,10 @@ class Inputs:
         given = as_typed(linked, lesson) if linked else {}
 
         def read(part: str, area: Area) -> Floats:
-            cells = given[part].flatten() if given else np.zeros(area.size)
+            cells, allowed = given[part].flatten() if given else np.zeros(area.size), lesson.family.allowed(part)
             for index, address in enumerate(area):
                 if not (given and self.is_link(address)):
-                    cells[index] = values.as_probability(self.number(address), place_of(address))
+                    cells[index] = values.as_number(self.number(address), place_of(address), allowed)
             return cells.reshape(area.shape)
 
         shown = lesson.table.as_shown() | {part: read(part, area) for part, area in parts.items()}
@@ -224,13 +225,18 @@ class Inputs:
         pairs = zip(words, self._choices("tagged_states", size, Choices(lesson.states)), strict=True)
         return tuple(tuple(next(pairs) for _ in sentence) for sentence in lesson.tagged)
 
-    def sequences(self, symbols: tuple[str, ...]) -> tuple[tuple[int, ...], ...]:
+    def sequences(self, lesson: Lesson) -> Sequences:
         try:
-            return Alphabet(symbols).encode(
+            return alphabet_of(lesson).encode(
                 [(place_of(cell), self.word(cell)) for cell in cells] for cells in self.steps
             )
         except InputError as error:
             raise InputError(f"{error}; type an observation there, or delete its row") from None
+
+    def step_labels(self) -> tuple[str, ...]:
+        area = self.book.names.get("step_labels")
+        cells = [(sheet, row, area.left) for steps in self.steps for sheet, row, _ in steps] if area else []
+        return tuple(values.as_text(self.word(cell), place_of(cell), limits.NAME_CHARACTERS) for cell in cells)
 
     def _known_states(self, steps: int) -> tuple[str, ...]:
         """They are left out if they can no longer be matched with the steps."""
@@ -260,7 +266,7 @@ class Inputs:
             for name, scenario in built.scenarios.items()
         }
         (scenario,) = self._choices("scenario", 1, Choices(tuple(scenarios), any_case=True))
-        smoothing, sequences = self.area("smoothing").address, self.sequences(built.symbols)
+        smoothing, sequences = self.area("smoothing").address, self.sequences(built)
         bases = self._choices("log_base", 1, Choices(LOG_BASES, any_case=True)) if "log_base" in self.book.names else []
         return replace(
             built,
@@ -272,4 +278,5 @@ class Inputs:
             smoothing=values.as_smoothing(self.number(smoothing), place_of(smoothing)),
             known_states=self._known_states(sum(map(len, sequences))),
             tagged=tagged,
+            step_labels=self.step_labels(),
         )

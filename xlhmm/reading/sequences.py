@@ -4,12 +4,11 @@ import re
 from typing import Any
 
 from xlhmm import limits
-from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.model import Lesson, Sequences
 from xlhmm.messages import InputError, counted
 from xlhmm.reading import values
 from xlhmm.reading.symbols import Alphabet, as_word
 
-Sequences = tuple[tuple[int, ...], ...]
 _FEWER = "use fewer observations"
 
 
@@ -44,7 +43,7 @@ def _encoded(key: str, written: dict[str, object], alphabet: Alphabet) -> Sequen
 
 
 def _words(value: object, place: str, alphabet: Alphabet) -> list[str]:
-    if isinstance(value, str | int) and not isinstance(value, bool):
+    if isinstance(value, str | int | float) and not isinstance(value, bool):
         words = _split(str(value), alphabet)
     else:
         items = values.as_list(value, place)
@@ -61,7 +60,7 @@ def _words(value: object, place: str, alphabet: Alphabet) -> list[str]:
 def _split(text: str, alphabet: Alphabet) -> list[str]:
     """Split at white space; at commas, brackets and quotes that belong to no symbol; and within runs of letters."""
     marks = "".join(mark for mark in ",;[]()'\"" if not any(mark in symbol for symbol in alphabet.symbols))
-    blanks, spaced = str.maketrans(marks, " " * len(marks)), text.split()
+    blanks, spaced = str.maketrans(marks, " " * len(marks)), alphabet.spaced(text)
     limits.at_most(limits.STEPS, len(spaced), "steps", _FEWER)
     words = [
         part for word in spaced for part in (word.translate(blanks).split() if alphabet.find(word) is None else [word])
@@ -99,3 +98,15 @@ def read_known_states(value: object, lesson: Lesson) -> tuple[str, ...]:
         )
     limits.at_most(limits.STATES, len(set(written) - {"?"}), "labels in known_states", "use fewer")
     return tuple(values.as_name(word, "a label in known_states") for word in written)
+
+
+def read_step_labels(value: object, lesson: Lesson) -> tuple[str, ...]:
+    """A label for each step, or the whole number from which they count up."""
+    steps = len(lesson.observed)
+    if isinstance(value, int | float):
+        first = values.as_whole(value, "step_labels", -(10**9), 10**9)
+        return tuple(map(str, range(first, first + steps)))
+    items = value.split() if isinstance(value, str) else values.as_list(value, "step_labels")
+    if len(items) != steps:
+        raise InputError(f"step_labels has {counted(len(items), 'label')} for {counted(steps, 'step')}; give one each")
+    return tuple(values.as_text(as_word(item), "a label in step_labels", limits.NAME_CHARACTERS) for item in items)

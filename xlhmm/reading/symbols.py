@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from xlhmm import limits
 from xlhmm.lesson.arrays import MISSING
+from xlhmm.lesson.model import Sequences
 from xlhmm.messages import InputError, unknown
 
 GAPS = ("na", "n/a", "#n/a", "nan", "null", "none")
@@ -23,6 +24,9 @@ def as_word(value: object) -> str:
 
 
 class Alphabet:
+    takes_gaps = False
+    """Whether a blank in a file's column is a missing observation, and not a slip."""
+
     def __init__(self, symbols: Sequence[str]) -> None:
         self.symbols = symbols
         self.unspaced = all(len(symbol) == 1 for symbol in symbols)
@@ -30,7 +34,7 @@ class Alphabet:
         truths = [symbol.lower() for symbol in symbols if symbol.lower() in ("true", "false")]
         self._truths = {s.lower(): index for index, s in enumerate(symbols) if truths.count(s.lower()) == 1}
 
-    def find(self, word: str) -> int | None:
+    def find(self, word: str) -> float | None:
         """The position of a symbol, which a spreadsheet may have respelt: 2.0 or 2E+00 for 2, TRUE for True."""
         if word in self._position:
             return self._position[word]
@@ -41,6 +45,10 @@ class Alphabet:
         if len(word) < 10 and word.isdecimal() and not word.isascii():  # as a Japanese keyboard types them
             return self._position.get(str(int(word)))
         return self._truths.get(word.lower())
+
+    def spaced(self, text: str) -> list[str]:
+        """A typed line of observations, cut at its spaces."""
+        return text.split()
 
     def split(self, word: str) -> list[str]:
         """`ACGT` as four words, if every symbol is one character."""
@@ -55,7 +63,7 @@ class Alphabet:
             return f"{fault}. In a list each item is one observation; several sequences go under `sequences`"
         return fault + ". Write ? for a missing observation" * (word.casefold() in (*GAPS, "n", "-", "."))
 
-    def encode(self, sequences: Iterable[Sequence[tuple[str, str]]]) -> tuple[tuple[int, ...], ...]:
+    def encode(self, sequences: Iterable[Sequence[tuple[str, str]]]) -> Sequences:
         """Sequences of (place, word) as positions among the symbols."""
         written = list(sequences)
         limits.at_most(limits.STEPS, sum(map(len, written)), "steps", "use fewer observations")

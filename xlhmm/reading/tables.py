@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.emissions import Family
+from xlhmm.lesson.emissions.categorical import CATEGORICAL
 from xlhmm.lesson.model import GIVEN, PRIOR, STATIONARY, STOP, Table
 from xlhmm.lesson.starting import started
 from xlhmm.messages import InputError, reading, unknown
 from xlhmm.reading.entries import Names
+from xlhmm.reading.families import family_hint, parameter_row
 from xlhmm.reading.rounding import summing_to_one
 from xlhmm.reading.values import as_mapping, as_probability
 
@@ -34,22 +37,33 @@ class TableBuilder:
     rule: str
     as_printed: bool
     prefix: str = ""
+    family: Family = CATEGORICAL
 
     def table(self, entries: dict[str, Any], base: Table | None = None) -> Table:
         """The tables that `entries` gives, and those of `base` for the rest."""
-        states = self.names.states
         leaving = base.leaving if base and "transition" not in entries else self._leaving(entries["transition"], base)
-        if "emission" in entries:
-            emission = self._rows(entries["emission"], "emission", "symbol", self.names.symbols)
-        else:
-            emission = base.emission if base else np.eye(len(states))[:, [states.index(s) for s in self.names.symbols]]
+        emission = base.emission if base and "emission" not in entries else self._emission(entries.get("emission"))
         if start_rule(entries, self.prefix) not in (None, self.rule):
             how = {GIVEN: "start", PRIOR: "prior", STATIONARY: 'start = "stationary"'}[self.rule]
             raise InputError(
                 f"{self.prefix[:-1]} must begin as the lesson does, with {how}; or make it a lesson of its own"
             )
         with reading(self.prefix + "start") if self.rule == STATIONARY else nullcontext():
-            return started(Table.of(self._opening(entries, base), leaving, emission), self.rule)
+            return started(Table.of(self._opening(entries, base), leaving, emission, self.family), self.rule)
+
+    def _emission(self, written: dict[str, Any] | None) -> Floats:
+        """If none is written, each state emits its own name, or has parameters that are yet to be guessed."""
+        states, columns, place = self.names.states, self.names.symbols, self.prefix + "emission"
+        if written is None:
+            seen = None if self.family.numbers else [states.index(symbol) for symbol in columns]
+            return np.ones((len(states), len(columns))) if seen is None else np.eye(len(states))[:, seen]
+        if self.family.numbers:
+            self._check_states(written, place)
+            return np.array([parameter_row(written[state], f"{place}.{state}", self.family) for state in states])
+        try:
+            return self._rows(written, "emission", "symbol", columns)
+        except InputError as error:
+            raise InputError(f"{error}{family_hint(written)}") from None
 
     def _opening(self, entries: dict[str, Any], base: Table | None) -> Floats:
         """The start or the prior."""
@@ -68,14 +82,18 @@ class TableBuilder:
         return self._rows(written, "transition", "state", [*self.names.states, *[STOP] * stops])
 
     def _rows(self, written: dict[str, Any], key: str, kind: str, outcomes: Sequence[str]) -> Floats:
-        place, states = self.prefix + key, self.names.states
+        place = self.prefix + key
+        self._check_states(written, place)
+        return np.array([self._distribution(written[s], f"{place}.{s}", kind, outcomes) for s in self.names.states])
+
+    def _check_states(self, written: dict[str, Any], place: str) -> None:
+        states = self.names.states
         for state in written:
             if state not in states:
                 raise InputError(f"{place}: {_no_such('state', state, states)}")
         for state in states:
             if state not in written:
                 raise InputError(f"{place}: the state {state!r} has no row; give it one{_ENDING}")
-        return np.array([self._distribution(written[s], f"{place}.{s}", kind, outcomes) for s in states])
 
     def _distribution(self, row: object, place: str, kind: str, outcomes: Sequence[str]) -> Floats:
         written = as_mapping(row, place)

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson.emissions import PROBABILITY, Allowed
 from xlhmm.messages import InputError, quoted, unknown
 
 # What XML cannot hold, and the brackets in which the workbook's look-up keys wrap a name.
@@ -78,12 +79,12 @@ def number_in(text: str) -> float | None:
     return number if math.isfinite(number) and len(text) <= 100 else None
 
 
-def as_number(value: object, place: str, high: float, expected: str) -> float:
-    """A number from 0 to `high`, which may be spelt in a string."""
+def as_number(value: object, place: str, allowed: Allowed) -> float:
+    """A number, which may be spelt in a string."""
     number = number_in(value) if isinstance(value, str) else value
-    if isinstance(number, bool) or not isinstance(number, int | float) or not 0 <= number <= high:
-        raise wrong(place, value, expected)
-    return abs(float(number))
+    if isinstance(number, bool) or not isinstance(number, int | float) or not allowed.has(number):
+        raise wrong(place, value, allowed.words)
+    return float(number) + 0.0  # never -0.0
 
 
 def as_flag(value: object, place: str) -> bool:
@@ -93,8 +94,8 @@ def as_flag(value: object, place: str) -> bool:
 
 
 def as_probability(value: object, place: str) -> float:
-    return as_number(value, place, 1 + 1e-12, 'a probability from 0 to 1, such as 0.25, "1/4" or "25%"')
+    return as_number(value, place, PROBABILITY)
 
 
 def as_smoothing(value: object, place: str) -> float:
-    return as_number(value, place, 1e9, "a number from 0 to 1e9")
+    return as_number(value, place, Allowed(0, 1e9, "a number from 0 to 1e9"))

@@ -63,6 +63,6 @@ def _normalised(table: Table, lesson: Lesson, place: Callable[[str], str]) -> Ta
         return np.array([summing_to_one(row, f"{place(part)}, column {state},") for row, state in pairs])
 
     opening = table.start if lesson.start_rule == STATIONARY else summing_to_one(table.opening, place("start"))
-    return started(
-        Table.of(opening, rows("transition", table.leaving), rows("emission", table.emission)), lesson.start_rule
-    )
+    leaving = rows("transition", table.leaving)
+    emission = table.emission if table.family.numbers else rows("emission", table.emission)
+    return started(Table.of(opening, leaving, emission, table.family), lesson.start_rule)

@@ -1,10 +1,10 @@
-"""How well a table fits the data: perplexity, and the objective that reestimation raises."""
+"""How well a table fits the data: perplexity, AIC and BIC, and the objective that reestimation raises."""
 
 import math
 
 import numpy as np
 
-from xlhmm.lesson.arrays import MISSING, log
+from xlhmm.lesson.arrays import log, seen
 from xlhmm.lesson.model import Lesson, Table
 from xlhmm.reference.emissions import estimator
 from xlhmm.reference.frequencies import best_log_likelihood
@@ -13,11 +13,17 @@ from xlhmm.reference.trellis import Trellis
 
 def events(lesson: Lesson) -> int:
     """The number that perplexity is per: the observations that are not missing, and each STOP. At least 1."""
-    return max(1, int((lesson.observed != MISSING).sum()) + len(lesson.sequences) * lesson.has_stop)
+    return max(1, int(seen(lesson.observed).sum()) + len(lesson.sequences) * lesson.has_stop)
 
 
 def perplexity(log_likelihood: float, lesson: Lesson) -> float:
     return math.exp(min(-log_likelihood / events(lesson), 709))
+
+
+def criteria(log_likelihood: float, lesson: Lesson) -> dict[str, float]:
+    """AIC and BIC. Of two models of the same data, the one with the lower figure is preferred."""
+    free, known = lesson.free_parameters, max(1, int(seen(lesson.observed).sum()))
+    return {"aic": 2 * free - 2 * log_likelihood, "bic": free * math.log(known) - 2 * log_likelihood}
 
 
 def objective(trellis: Trellis[Table], lesson: Lesson) -> float:

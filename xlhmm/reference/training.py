@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlhmm import limits
-from xlhmm.lesson.arrays import Integers
+from xlhmm.lesson.arrays import Observed
 from xlhmm.lesson.model import Lesson, Table
 from xlhmm.reference.emissions import estimator
 from xlhmm.reference.frequencies import relative_frequencies
@@ -17,7 +17,7 @@ def trellis_of(lesson: Lesson, table: Table, viterbi: bool) -> Trellis[Table]:
     return run_trellis(table, table.log_evidence(lesson.observed), lesson.spans, viterbi)
 
 
-def expected_counts(trellis: Trellis[Table], observed: Integers) -> Table:
+def expected_counts(trellis: Trellis[Table], observed: Observed) -> Table:
     posterior, table = trellis.posterior, trellis.table
     return Table(
         start=posterior[trellis.firsts].sum(axis=0),

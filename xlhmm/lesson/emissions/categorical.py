@@ -6,17 +6,32 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlhmm.lesson.arrays import MISSING, Floats, Integers, choose, log
+from xlhmm.lesson.emissions import PROBABILITY, Allowed
 
 
 @dataclass(frozen=True)
 class Categorical:
     name: str = "categorical"
+    numbers: None = None
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return {}
 
     def tables(self, symbols: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
         return {"emission": symbols}
 
     def spare_rows(self, has_missing: bool) -> tuple[str, ...]:
         return ("?",) * has_missing
+
+    def allowed(self, part: str) -> Allowed:
+        return PROBABILITY
+
+    def label(self, outcome: str, given: str, letter: str) -> str:
+        return f"{letter}({outcome}|{given})"
+
+    def free(self, parameters: Floats) -> int:
+        return parameters.size - len(parameters)
 
     def split(self, parameters: Floats) -> dict[str, Floats]:
         return {"emission": parameters.T}

@@ -44,7 +44,8 @@ def _by_heading(table: Table, search: Search) -> int:
             _check_not_an_index(table, candidates[0], free, search)
             return candidates[0]
     if not likely:
-        raise InputError(f"no column holds the symbols {listed(search.alphabet.symbols)}; name one with --column")
+        sought = f"the symbols {listed(search.alphabet.symbols)}" if search.alphabet.symbols else "numbers"
+        raise InputError(f"no column holds {sought}; name one with --column")
     raise _several(map(table.name, likely), table)
 
 
@@ -88,6 +89,8 @@ def _by_content(table: Table, search: Search) -> int | None:
     counting = words.is_number(table.columns[0][0]) and words.counts_up(table.columns[0])
     if only_symbols and 0 in holding:
         if counting and len({len(row.cells) for row in rows}) == 1:
+            if width == 2 and len(rows) > 3 and not search.alphabet.symbols:  # numbers seldom count up by chance
+                return 1
             raise InputError(
                 "the first column may number the steps or hold observations; "
                 "give --column 2 for a table, or --split lines for a sequence on each line"

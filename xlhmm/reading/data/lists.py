@@ -114,7 +114,7 @@ def _sequences(node: _Node, search: Search) -> list[Words]:
         return _in_records(items, search)
     if not any(item.bracket for item in items):
         rows = [Row(item.line, [item.word]) for item in items]
-        return across([[row] for row in rows], search) if holds_runs(rows, search) else [down(rows, 0)]
+        return across([[row] for row in rows], search) if holds_runs(rows, search) else [down(rows, 0, search)]
     rows = [Row(item.line, _words(item)) for item in items]
     numbered_pairs = len(rows) > 2 and {len(row.cells) for row in rows} == {2} and counts_up([r.cells[0] for r in rows])
     if search.column or (numbered_pairs and search.split != "lines"):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from xlhmm import limits
-from xlhmm.messages import InputError, quoted
+from xlhmm.messages import InputError, listed, quoted
 from xlhmm.reading.data.columns import choose_column
 from xlhmm.reading.data.search import Search, Words
 from xlhmm.reading.data.subjects import groups_of, paragraphs
@@ -27,7 +27,7 @@ def sequences_in(table: Table, search: Search) -> list[Words]:
     cells = [Row(row.number, [row.cell(column)]) for row in table.body]
     if holds_runs(cells, search):
         return _lines(cells, search)
-    return [down(rows, column) for rows in groups_of(table, column, search)]
+    return [down(rows, column, search) for rows in groups_of(table, column, search)]
 
 
 def holds_runs(rows: list[Row], search: Search) -> bool:
@@ -38,11 +38,13 @@ def holds_runs(rows: list[Row], search: Search) -> bool:
     return 2 * len(long) > len(cells) and any(search.fill(search.words_in(cell[:200])) for cell in long)
 
 
-def down(rows: list[Row], column: int) -> Words:
-    for row in rows:
-        if not row.cell(column):
-            raise InputError(f"line {row.number}: the observation is blank; write ? for a missing one")
-    return [(f"line {row.number}", row.cell(column)) for row in rows]
+def down(rows: list[Row], column: int, search: Search) -> Words:
+    blanks = [str(row.number) for row in rows if not row.cell(column)]
+    if blanks and not search.alphabet.takes_gaps:
+        raise InputError(f"line {blanks[0]}: the observation is blank; write ? for a missing one")
+    if blanks:
+        search.remarks.append(f"took the blank on line {listed(blanks, 6)} as missing")
+    return [(f"line {row.number}", row.cell(column) or "?") for row in rows]
 
 
 def without_matrix_padding(rows: list[Row], search: Search) -> list[Row]:
