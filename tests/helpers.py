@@ -195,3 +195,20 @@ def random_document(seed, most_states=6, most_steps=9, variations=False):
         if not sparse and maybe(0.7):
             document |= {"start": "stationary"} if not stop and maybe(0.6) else {"prior": document.pop("start")}
     return document
+
+
+def random_numbers_document(seed, variations=False, **sizes):
+    """One of the random lessons, with counts or measurements in place of its symbols."""
+    random, document = np.random.default_rng([seed, 1]), random_document(seed, variations=variations, **sizes)
+    counts, scale = random.random() < 0.4, 10.0 ** random.choice([-3, 0, 0, 0, 3])
+    rows = {
+        state: {"rate": random.uniform(1, 12)} if counts else {"mean": random.normal() * scale, "sd": scale}
+        for state in document["emission"]
+    }
+
+    def observation():
+        return int(random.poisson(6)) if counts else round(random.normal() * 1.5, 2) * scale
+
+    sequences = [["?" if word == "?" else observation() for word in words] for words in document["sequences"]]
+    family = {"family": "poisson"} if counts else {"family": "gaussian", "shared_sd": bool(random.random() < 0.4)}
+    return document | family | {"emission": rows, "sequences": sequences}

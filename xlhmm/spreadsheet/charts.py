@@ -60,8 +60,8 @@ def _series(series: Series, chart: Chart, index: int, bars: bool) -> DrawnSeries
     if series.x:
         drawn.xVal, drawn.yVal = AxDataSource(numRef=NumRef(f=series.x.qualified())), values
     elif chart.categories:
-        source = chart.categories.qualified()
-        drawn.cat = AxDataSource(strRef=StrRef(source)) if chart.every_category else AxDataSource(NumRef(source))
+        source, is_text = chart.categories.qualified(), chart.every_category or chart.worded
+        drawn.cat = AxDataSource(strRef=StrRef(source)) if is_text else AxDataSource(NumRef(source))
         drawn.val = values
     if bars:
         drawn.spPr = GraphicalProperties(solidFill=series.colour, ln=_stroke(series.colour, 0))
@@ -130,9 +130,15 @@ def render_chart(chart: Chart) -> Any:
         drawn.y_axis.number_format = "General"
         drawn.y_axis.numFmt.sourceLinked = False
         drawn.y_axis.majorUnit = 0.25 if chart.y_range == (0, 1) else None
+        drawn.x_axis.tickLblPos = "low"  # under the chart, even where values are negative
         if drawn.x_axis.tickLblSkip > 1:  # LibreOffice ignores the interval, and shows all the labels that fit
             drawn.x_axis.txPr, drawn.x_axis.number_format = _text(10, level=True), '0"   "'
             drawn.x_axis.numFmt.sourceLinked = False
+    if chart.overlay:
+        lines: Any = LineChart(varyColors=False)
+        lines.series = [_series(each, chart, n, bars=False) for n, each in enumerate(chart.overlay, len(chart.series))]
+        lines.x_axis, lines.y_axis = drawn.x_axis, drawn.y_axis
+        drawn += lines
     if chart.backdrop:
         drawn = _behind(drawn, chart, chart.backdrop)
     _finish(drawn, chart)
@@ -167,7 +173,9 @@ def _finish(drawn: Any, chart: Chart) -> None:
         drawn.legend.position, drawn.legend.overlay = "b", False
         drawn.legend.txPr = _text(10 if len(chart.series) <= 16 else 7)
         drawn.legend.legendEntry = [
-            LegendEntry(idx=index, delete=True) for index, series in enumerate(chart.series) if not series.in_legend
+            LegendEntry(idx=index, delete=True)
+            for index, series in enumerate([*chart.series, *chart.overlay])
+            if not series.in_legend
         ]
     area = chart.area
     start = AnchorMarker(col=area.left - 1, colOff=_MARGIN, row=area.top - 1, rowOff=_MARGIN)

@@ -73,7 +73,11 @@ class Chart:
     """Bars behind the lines, on an axis of their own."""
     backdrop_scale: tuple[int, int, int] = (0, 1, 1)
     """That axis's least and greatest values, and its step."""
+    overlay: Sequence[Series] = ()
+    """Lines over the bars, on the same axis."""
     every_category: bool = False
+    worded: bool = False
+    """Whether the categories are text, such as dates."""
     legend: bool = True
     axes: bool = True
 

@@ -10,6 +10,7 @@ YELLOW, AMBER = "FFF6C2", "FFC266"
 PROBABILITY = "[=0]0;[<0.0005]0.0E+00;0.000"
 TINY = "[=0]0;[<0.0001]0.00E+00;0.00000"
 UNBOUNDED = "[=0]0;[>=1000]0.00E+00;0.00000"
+DENSITY = "[<0.0001]0.00E+00;[<1000]0.00000;0.00E+00"
 SHARE = "[=0]0;0.000"
 COUNT = "[>=1000]0.0;0.000"
 LOGARITHM = "0.0000"
@@ -73,10 +74,12 @@ class Quantity:
 
     colour: str
     number: str
+    unbounded: bool = False
+    """Whether it may be of any size, so that its type must shrink to fit."""
 
     @property
     def cell(self) -> Style:
-        return Style(fill=tint(self.colour, 0.1), number=self.number)
+        return Style(fill=tint(self.colour, 0.1), number=self.number, shrink=self.unbounded)
 
     @property
     def head(self) -> Style:
@@ -88,4 +91,5 @@ class Quantity:
 
     @property
     def total(self) -> Style:
-        return Style(fill=tint(self.colour, 0.35), bold=True, number=COUNT, border="top")
+        number = self.number if self.unbounded else COUNT
+        return Style(fill=tint(self.colour, 0.35), bold=True, number=number, border="top", shrink=self.unbounded)

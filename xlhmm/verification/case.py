@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xlhmm.lesson.arrays import Floats, Integers
+from xlhmm.lesson.arrays import Floats, Integers, seen
 from xlhmm.lesson.design import Design
+from xlhmm.lesson.emissions.numeric import shifts
 from xlhmm.lesson.model import Lesson, Table
 from xlhmm.reference.shown import Shown
 from xlhmm.reference.training import expected_counts, reestimate, trellis_of
@@ -30,20 +31,35 @@ class Pass:
     product: Floats
     total: Floats
     divisor: Floats
+    shift: Floats
+    """(T,): the logarithm of what the sheet divides each step's evidence by."""
     floor: float
     """Posteriors under this are lost when a spreadsheet flushes their αβ to 0."""
 
     @staticmethod
     def of(trellis: Trellis[Table], scaled: bool) -> "Pass":
-        log_alpha, log_beta = trellis.logs(scaled)
-        alpha, beta = trellis.alpha_beta(scaled)
+        shift = shifts(trellis.log_evidence) if trellis.table.family.numbers else np.zeros(len(trellis.log_divisor))
+        shifted = replace(trellis, log_divisor=trellis.log_divisor - shift)
+        (log_alpha, log_beta), (alpha, beta) = shifted.logs(scaled), shifted.alpha_beta(scaled)
         product = np.exp(log_alpha + log_beta)
         total = product.sum(axis=1) if trellis.path is None else product.max(axis=1)
-        floor = NOTHING * max(1.0, min(float(beta.max()), 1e290)) / max(float(total.min()), NOTHING)
+        floor = (
+            NOTHING
+            * max(1.0, float(alpha.max()))
+            * max(1.0, min(float(beta.max()), 1e290))
+            / max(float(total.min()), NOTHING)
+        )
         if log_beta.max() > math.log(1e280):  # the sheet holds such a β at a ceiling, where α is 0
             beta = np.where(alpha < 1e-280, np.nan, beta)
-        divisor = np.exp(trellis.log_divisor) if scaled else np.ones(len(total))
-        return Pass(trellis, alpha, beta, product, total, divisor, floor)
+        divisor = np.exp(shifted.log_divisor) if scaled else np.ones(len(total))
+        return Pass(trellis, alpha, beta, product, total, divisor, shift, floor)
+
+    @cached_property
+    def evidence(self) -> Floats:
+        return np.exp(self.trellis.log_evidence - self.shift[:, None])
+
+    def log_alpha(self, scaled: bool) -> Floats:
+        return replace(self.trellis, log_divisor=self.trellis.log_divisor - self.shift).logs(scaled)[0]
 
 
 @dataclass(frozen=True)
@@ -86,7 +102,17 @@ class Case:
     @property
     def flushed(self) -> float:
         """The slack for α and β."""
-        return FADED if self.scaled else NOTHING
+        return FADED if self.scaled or self.lesson.family.numbers else NOTHING
+
+    @cached_property
+    def size(self) -> float:
+        """Of the greatest count or measurement."""
+        return float(abs(self.lesson.observed[seen(self.lesson.observed)]).max(initial=0))
+
+    @property
+    def rounding(self) -> float:
+        """The slack for an average of counts or measurements, in which large ones may have cancelled."""
+        return 1e-11 * self.size + NOTHING
 
     @property
     def facts(self) -> dict[str, Any]:
@@ -118,24 +144,34 @@ class Case:
             found = self.run(table, lesson.viterbi)
             counts = expected_counts(found.trellis, lesson.observed)
             table = reestimate(table, counts, lesson.smoothing, lesson.frozen)
-            rounds.append(Round(found, counts, table, self._slack(counts, found.floor)))
+            rounds.append(Round(found, counts, table, self._slack(counts, found.floor, found.trellis.table)))
             table = self._engines_if_right(k + 1, table, rounds[-1].slack)
         return rounds
 
-    def _slack(self, counts: Table, floor: float) -> Table:
+    def _slack(self, counts: Table, floor: float, table: Table) -> Table:
         def of(tallies: Floats) -> Floats:
             total = tallies.sum(axis=-1, keepdims=True) + self.lesson.smoothing + 0 * tallies
             lost = floor * self.length
             return np.asarray(np.where(total > 0, lost / np.maximum(total, lost), 0) + NOTHING)
 
-        return Table.of(of(counts.start), of(counts.leaving), of(counts.emission), counts.family)
+        emission = self._averages_slack(counts, floor, table) if counts.family.numbers else of(counts.emission)
+        return Table.of(of(counts.start), of(counts.leaving), emission, counts.family)
+
+    def _averages_slack(self, counts: Table, floor: float, table: Table) -> Floats:
+        """A state whose weights have all but underflowed may have any parameters, its former ones too."""
+        columns, lost = table.emission.shape[1], floor * self.length
+        unsure = np.sqrt(lost / np.maximum(counts.emission[:, columns, None], lost))
+        return np.asarray(unsure * (4 * self.size + abs(table.emission)) + self.rounding)
 
     def _engines_if_right(self, k: int, table: Table, slack: Table) -> Table:
         if not self.evaluated or not self.lesson.learning:
             return table
         theirs, slacks = self.evaluated(k), slack.as_shown()
         for part, ours in table.as_shown().items():
-            if not ((abs(theirs[part] - ours) <= self.tolerance * ours + slacks[part]) & (theirs[part] >= 0)).all():
+            least = min(0, table.family.allowed(part).low)
+            if not (
+                (abs(theirs[part] - ours) <= self.tolerance * abs(ours) + slacks[part]) & (theirs[part] >= least)
+            ).all():
                 return table
         return table.with_shown(theirs)
 

@@ -18,8 +18,10 @@ FADED = 1e-250
 """Rescaling a row can magnify what was flushed to 0 in the rows before it."""
 LOGARITHM = 1e-9
 """A logarithm near 0 has no relative precision, so it gets this much slack."""
+NO_PATH = -1e100
+"""What a sheet's sums of logarithms use for −∞."""
 
-_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?(?:[eE]-?[0-9]+)?")
+_NUMBER = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]+)?")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlhmm.lesson.arrays import Floats, Integers
+from xlhmm.lesson.arrays import Floats, Observed
 from xlhmm.lesson.diagnostics import check_possible, could_underflow
 from xlhmm.lesson.grid import as_typed
 from xlhmm.lesson.model import INITIAL, Lesson, Table
@@ -106,17 +106,17 @@ def _random_table(lesson: Lesson, random: np.random.Generator, texture: int) -> 
     start, leaving = weights(table.start), weights(table.leaving)
     if lesson.has_stop:  # about once a sequence
         leaving[:, -1] /= max(1, max(map(len, lesson.sequences)) / 10)
-    emission = checker(lesson).random_parameters(weights(table.emission))
+    emission = checker(lesson).random_parameters(lesson, weights(table.emission))
     return Table.of(start / start.sum(), leaving / leaving.sum(axis=1, keepdims=True), emission, table.family)
 
 
-def _with(lesson: Lesson, table: Table, observed: Integers) -> Lesson:
+def _with(lesson: Lesson, table: Table, observed: Observed) -> Lesson:
     """What `table` has for a start is taken as the prior, or replaced, if the lesson's rule says so."""
     parts = np.split(observed, [span.start for span in lesson.spans[1:]])
     return replace(lesson, table=started(table, lesson.start_rule), sequences=tuple(tuple(p.tolist()) for p in parts))
 
 
-def _random_lesson(case: Case, observed: Integers, random: np.random.Generator, turn: int, texture: int) -> Lesson:
+def _random_lesson(case: Case, observed: Observed, random: np.random.Generator, turn: int, texture: int) -> Lesson:
     own = case.lesson
     if texture == _SPARSE and not case.scaled:  # a scaled sheet that was built without zeros lets β overflow
         for _ in range(20):

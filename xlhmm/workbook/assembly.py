@@ -24,6 +24,7 @@ from xlhmm.workbook.sheets.model import MODEL, model_sheet
 from xlhmm.workbook.sheets.questions import QUESTIONS, questions_sheet
 from xlhmm.workbook.sheets.samples import SAMPLES, samples_sheet
 from xlhmm.workbook.sheets.scenarios import scenarios_sheet
+from xlhmm.workbook.sheets.series import SERIES, series_sheet
 from xlhmm.workbook.sheets.shown import shown_sheet
 from xlhmm.workbook.sheets.source import source_sheet
 from xlhmm.workbook.sheets.trellises import trellises_sheet
@@ -56,6 +57,7 @@ class Tab:
 TABS = (
     Tab(TRELLISES, trellises_sheet, _SEEING, essential=True),
     Tab(MODEL, model_sheet, _SEEING, named=True),
+    Tab(SERIES, series_sheet, _SEEING, suits=lambda lesson: lesson.family.numbers),
     Tab(DIAGRAM, diagram_sheet, _INFERRING),
     Tab(ALL_PATHS, all_paths_sheet, _INFERRING),
     Tab(FILTERING, filtering_sheet, _INFERRING, named=True),

@@ -9,6 +9,7 @@ from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import Block
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.reestimation import Reestimation
+from xlhmm.workbook.widgets import dated
 
 _MARKED_STEPS = 40
 _BARRED_STEPS = 150
@@ -33,11 +34,11 @@ def first_order(layout: Layout, block: Block, area: Area) -> Chart:
     if lines and layout.n == 2:  # the first line only mirrors the second, so it recedes, or on long data goes
         faint = replace(series[0], width=1, marker=4 * (layout.length < 2))
         series = series[1:] if layout.length > _BARRED_STEPS else [faint, series[1]]
-    as_bars = lesson.numeric and lines and layout.length <= _BARRED_STEPS
+    as_bars = bool(lesson.symbols) and lesson.numeric and lines and layout.length <= _BARRED_STEPS
     as_labels = (
         not (as_bars or lesson.room) and layout.length * (max(map(len, lesson.words)) + 1) <= _LETTERS_ON_AN_AXIS
     )
-    return Chart(
+    chart = Chart(
         "lines" if lines else "stacks",
         area,
         "The state at each " + lesson.step_name,
@@ -50,6 +51,7 @@ def first_order(layout: Layout, block: Block, area: Area) -> Chart:
         backdrop_scale=_scale([int(symbol) for symbol in lesson.symbols]) if as_bars else (0, 1, 1),
         every_category=as_labels,
     )
+    return dated(layout, chart)
 
 
 def second_order(layout: Layout, block: Block, area: Area) -> Chart:
@@ -65,7 +67,9 @@ def second_order(layout: Layout, block: Block, area: Area) -> Chart:
             series.append(_line(arcs.above()[0, column], arcs[:, column], colour, i != j, marked=False))
         alternative = f"The posterior probability of each transition into each {lesson.step_name}."
         title = "The arc into each " + lesson.step_name
-        return Chart("lines", area, title, alternative, lesson.step_name, "probability", series, layout.steps)
+        return dated(
+            layout, Chart("lines", area, title, alternative, lesson.step_name, "probability", series, layout.steps)
+        )
     counts = Reestimation(layout, block)
     stacks = [
         Series(f"→ {state}", counts.arc_count(j, 0).sized(1, n), colours.state_colour(j))
@@ -104,6 +108,6 @@ def perplexity(layout: Layout, area: Area, baseline: Area | None = None) -> Char
         "perplexity",
         series,
         summary[:, 0],
-        (1 if len(layout.lesson.symbols) < 10 else None, None),
+        (1 if 0 < len(layout.lesson.symbols) < 10 else None, None),
         legend=bool(baseline),
     )

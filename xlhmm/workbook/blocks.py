@@ -7,6 +7,9 @@ from xlhmm.lesson.grid import emission_rows, grid_parts, grid_rows
 from xlhmm.lesson.model import Lesson
 from xlhmm.spreadsheet.areas import Area
 
+NO_PATH, BELOW_ANY_PATH = "-1E+100", "-1E+99"
+"""No cell can hold −∞, so a logarithm that is summed uses the first in its place."""
+
 
 @dataclass(frozen=True)
 class TableCells:
@@ -65,7 +68,18 @@ class ForwardCells:
 
 
 @dataclass(frozen=True)
+class DensityCells:
+    """Each step's evidence, where it is computed and not looked up."""
+
+    logs: Area
+    shift: Area
+    """The logarithm of what the step's densities are divided by. It is 0 unless they would all underflow."""
+    values: Area
+
+
+@dataclass(frozen=True)
 class TrellisCells(ForwardCells):
+    densities: DensityCells | None
     beta: Area
     onward: Area | None
     """Emission × β, where β's formula would otherwise be long."""
@@ -82,7 +96,8 @@ class TrellisCells(ForwardCells):
 
     @property
     def area(self) -> Area:
-        return (self.unscaled or self.alpha).through(self.contenders or self.arcs or self.emitted or self.posterior)
+        first = self.densities.logs if self.densities else self.unscaled or self.alpha
+        return first.through(self.contenders or self.arcs or self.emitted or self.posterior)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from xlhmm.lesson.model import INITIAL, PRIOR, Lesson
 from xlhmm.lesson.starting import has_stationary
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.vocabulary import Place, Vocabulary
-from xlhmm.workbook.blocks import Block, ForwardCells, TableCells, TrellisCells
+from xlhmm.workbook.blocks import Block, DensityCells, ForwardCells, TableCells, TrellisCells
 from xlhmm.workbook.emissions import KINDS
 from xlhmm.workbook.emissions.kind import Emissions
 from xlhmm.workbook.maxima import WRITTEN_OUT
@@ -79,8 +79,13 @@ class Layout:
         return self.steps.after() if self.several else None
 
     @cached_property
+    def dates(self) -> Area | None:
+        """The steps' labels, if they have any."""
+        return (self.position or self.steps).after() if self.lesson.step_labels else None
+
+    @cached_property
     def emissions(self) -> Emissions:
-        columns = Columns((self.position or self.steps).after())
+        columns = Columns((self.dates or self.position or self.steps).after())
         return KINDS[self.lesson.family.name](self.lesson, columns, self.list_place(3))
 
     @property
@@ -93,9 +98,11 @@ class Layout:
     def _block_at(self, corner: Area, counting: bool) -> Block:
         n, lesson, tallies = self.n, self.lesson, self.emissions.tallies
         columns = Columns(Area(corner.sheet, self.steps.top, corner.left + 1 + (n + 3) * self.beside, self.length))
+        densities = DensityCells(columns.take(n), columns.take(), columns.take(n)) if lesson.family.numbers else None
         forward = self.forward_at(columns)
         trellis = TrellisCells(
             *(forward.unscaled, forward.divisor, forward.alpha),
+            densities=densities,
             beta=columns.take(n),
             onward=columns.take_if(not self.has_arc_columns, n),
             product=columns.take(n),
@@ -121,7 +128,7 @@ class Layout:
 
     def recurrence(self, block: Block, viterbi: bool) -> Recurrence:
         gaps = any(not scenario.table.transition.all() for scenario in self.lesson.scenarios.values())
-        capped = self.scaled and (gaps or self.lesson.viterbi)
+        capped = self.scaled and (gaps or self.lesson.viterbi or bool(block.trellis.densities))
         return Recurrence(self.weights(block), block.trellis, viterbi, block.turned, capped)
 
     @cached_property
@@ -165,9 +172,9 @@ class Layout:
 
     @cached_property
     def summary(self) -> Area:
-        """Under the last table, a row for each trellis: iteration, log-likelihood, perplexity, objective."""
+        """Under the last table, a row for each trellis: iteration, log-likelihood, perplexity, objective, AIC, BIC."""
         return Area(
-            TRELLISES, self.steps.top, self.tables[-1].corner.left + 1 + (self.n + 3) * self.beside, len(self.blocks), 4
+            TRELLISES, self.steps.top, self.tables[-1].corner.left + 1 + (self.n + 3) * self.beside, len(self.blocks), 6
         )
 
     @cached_property

@@ -99,7 +99,9 @@ class Recurrence(Forward):
         return self.weights.steps.if_last(t, ending, lambda: "".join(scaling) or "0")
 
     def log_likelihood(self) -> str:
-        return f"SUM({self.cells.log_share})" if self.cells.log_share else f"LN({self.cells.total[0, 0]})"
+        cells = self.cells
+        shifts = f"+SUM({cells.densities.shift})" if cells.densities else ""
+        return (f"SUM({cells.log_share})" if cells.log_share else f"LN({cells.total[0, 0]})") + shifts
 
     def contender(self, t: int, i: int) -> str:
         """μ of state i, times its way into the rest of the chosen path."""

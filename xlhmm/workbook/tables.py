@@ -3,13 +3,17 @@
 from collections.abc import Callable, Container
 from dataclasses import replace
 
-from xlhmm.lesson.grid import grid_parts, grid_rows
+from xlhmm.lesson.emissions import PROBABILITY
+from xlhmm.lesson.grid import entry_label, grid_parts, row_labels
+from xlhmm.lesson.model import Lesson
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.plan import Formula, Sheet
+from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.spreadsheet.styles import Style
 from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import TableCells
+from xlhmm.workbook.layout import Layout
 
 FIXED_ENTRY = replace(styles.PARAMETER, colour=styles.MUTED)
 
@@ -28,7 +32,7 @@ def frame_table(sheet: Sheet, table: TableCells, caption: str, letter: str = "p"
         head = styles.HEAD.filled(styles.tint(colours.state_colour(j), 0.4))
         sheet.label(body.above()[0, j], [f"{letter}(…|{state})"], head)
     sheet.label(body.above()[0, -1], [start or f"{letter}(…|START)"])
-    sheet.label(body.before(), [f"{letter}({outcome}|…)" for outcome in grid_rows(lesson)], styles.LABEL)
+    sheet.label(body.before(), row_labels(lesson, letter), styles.LABEL)
     if letter == "p" and lesson.family.spare_rows(lesson.has_missing):  # every state emits a missing observation
         sheet.followed.append(table.emitting[-1, :])
         sheet.fill(table.emitting[-1, :], lambda r, c: 1, FIXED_ENTRY)
@@ -36,6 +40,7 @@ def frame_table(sheet: Sheet, table: TableCells, caption: str, letter: str = "p"
 
 def compute_table(
     sheet: Sheet,
+    layout: Layout,
     table: TableCells,
     key: str,
     formula: Callable[[str, Area], Formula],
@@ -47,9 +52,11 @@ def compute_table(
     """Fill a table with formulas, as the regions `start_KEY` and so on. `formula` is given each part and its area."""
     for part, names in grid_parts(table.lesson).items():
         area, down, across = table.parts[part], names.outcomes, names.conditions
-        meaning = f"{letter}({{r}}|{{c}}) {where}"
+        is_probability = table.lesson.family.allowed(part) == PROBABILITY
+        name = f"{letter}({{r}}|{{c}})" if is_probability else entry_label(table.lesson, names.top, "{c}", letter)
         if only is None or part in only:
-            sheet.compute(f"{part}_{key}", area, formula(part, area), style, meaning, None, down, across)
+            own = layout.emissions.styled(part, style)
+            sheet.compute(f"{part}_{key}", area, formula(part, area), own, f"{name} {where}", None, down, across)
 
 
 def copying(source: TableCells, table: TableCells) -> Callable[[str, Area], Formula]:
@@ -60,3 +67,8 @@ def copying(source: TableCells, table: TableCells) -> Callable[[str, Area], Form
         return lambda r, c: f"{twins[r, c]}"
 
     return formula
+
+
+def domain_of(lesson: Lesson, part: str) -> Numbers:
+    allowed = lesson.family.allowed(part)
+    return Numbers(allowed.low, allowed.high)

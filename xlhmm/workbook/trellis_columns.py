@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from xlhmm.lesson.emissions.numeric import SHIFT_BEYOND
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import column_sums
@@ -10,12 +11,17 @@ from xlhmm.spreadsheet.page import headed
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.spreadsheet.styles import Quantity
 from xlhmm.workbook import colours
-from xlhmm.workbook.blocks import Block
+from xlhmm.workbook.blocks import BELOW_ANY_PATH, Block
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.recurrence import BETA_CEILING, Forward, Recurrence
 
 _WIDE_NUMBER = "0.00E-000"
 _NOTES = {
+    "log_density": "The logarithm of the density to the right, from the definition of the distribution.",
+    "shift": "0, unless every state's density at this step is too extreme for a spreadsheet, as at a far outlier. "
+    "It is then taken off their logarithms, and added back in ln p. No posterior changes.",
+    "density": "How likely the state is to emit this step's observation; 1 if it is missing. "
+    "The density of a measurement can be above 1.",
     "unscaled": "{a} before scaling: the row above, carried one step on. Left alone it would shrink "
     "until the spreadsheet read it as 0.",
     "divisor": "The {sum} of the row to the left. Dividing by it keeps {a} near 1, and its logarithm "
@@ -84,6 +90,8 @@ class TrellisColumns:
     ) -> None:
         if not area:
             return
+        if self.layout.lesson.family.numbers and quantity.number == styles.TINY:
+            quantity = replace(quantity, number=styles.DENSITY, unbounded=True)
         meaning = f"{{c}} at step {{r}} {self.where}"
         self.sheet.compute(
             f"{name}_{self.key}", area, self.layout.sequences.down(formula), quantity.cell, meaning, rows, across=heads
@@ -99,6 +107,24 @@ class TrellisColumns:
             words["likelihood"] = f"what the divisors leave of {words['likelihood']}"
         note = note or _NOTES[name].format(a=a, b=b, **words)
         self.sheet.notes += [(area.above()[0, column], f"{head}: {note}") for column, head in enumerate(heads)]
+
+    def densities(self, block: Block) -> None:
+        cells, definition = block.trellis.densities, self.layout.emissions.log_density(block)
+        if not (cells and definition):
+            return
+
+        def shift(t: int, _: int) -> str:
+            best = f"MAX({cells.logs[t, :]})"
+            return f"IF(AND(ABS({best})>{SHIFT_BEYOND},{best}>{BELOW_ANY_PATH}),{best},0)"
+
+        def density(t: int, j: int) -> str:
+            return f"EXP({cells.logs[t, j]}-{cells.shift[t, 0]:c})"
+
+        logs = Quantity("9A8762", '[<-1E+99]"−∞";[<=-100000]-0.0E+00;0.000', unbounded=True)
+        self._group("log_density", cells.logs, definition, self._each("ln p(x|#)"), "log density", logs)
+        self._group("shift", cells.shift, shift, ["shift"], "outlier", replace(logs, number="[=0]0;0.0"))
+        quantity = replace(colours.EMITTED, number=styles.TINY)
+        self._group("density", cells.values, density, self._each("p(x|#)"), "density", quantity)
 
     def forward(self, formulas: Forward) -> None:
         cells, (a, _) = formulas.cells, self.layout.lesson.letters.passes(self.viterbi)
@@ -140,7 +166,7 @@ class TrellisColumns:
         )
 
     def _whole(self, quantity: Quantity) -> Quantity:
-        return replace(quantity, number="[=0]0;[=1]0;0.000") if self.viterbi else quantity
+        return replace(quantity, number="[=0]0;[=1]0;0.000") if self.viterbi and not quantity.unbounded else quantity
 
     def counts(self, block: Block, formulas: Recurrence) -> None:
         """Write the columns whose totals are the expected counts, and the row of totals."""
@@ -148,13 +174,14 @@ class TrellisColumns:
         tallies = emissions.tallies
         arcs = [f"{lesson.letters.arc}({i}→{j})" for j in lesson.states for i in lesson.states] if cells.arcs else []
         if tallies:
-            formula, style = emissions.tally(block), self._whole(colours.EMITTED)
+            formula, style = emissions.tally(block), self._whole(tallies.quantity)
             self._group("emitted", cells.emitted, formula, tallies.heads, tallies.band, style, note=tallies.note)
         self._group("arcs", cells.arcs, formulas.arc, arcs, "arcs", self._whole(colours.ARCS), lesson.later_steps)
         self._total(
             "visits", cells.posterior, self._each(f"{self.layout.lesson.letters.posterior}(#)"), colours.POSTERIOR
         )
-        self._total("emitted_total", cells.emitted, tallies.heads if tallies else [], colours.EMITTED)
+        if tallies:
+            self._total("emitted_total", cells.emitted, tallies.heads, tallies.quantity)
         self._total("arcs_total", cells.arcs, arcs, colours.ARCS)
 
     def _total(self, name: str, area: Area | None, heads: Sequence[str], quantity: Quantity) -> None:

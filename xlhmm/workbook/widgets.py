@@ -8,7 +8,7 @@ from xlhmm.lesson.model import Lesson
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.page import ask
-from xlhmm.spreadsheet.plan import Rule, Sheet
+from xlhmm.spreadsheet.plan import Chart, Rule, Sheet
 from xlhmm.spreadsheet.regions import Choices, Numbers
 from xlhmm.spreadsheet.styles import Style
 from xlhmm.workbook import colours
@@ -28,6 +28,13 @@ def stationary_row(sheet: Sheet, layout: Layout, row: Area, style: Style) -> Non
 def by_step_chart(layout: Layout) -> Literal["lines", "bars"]:
     """Lines, except where steps may be blank, which a line would draw as 0."""
     return "bars" if layout.lesson.room else "lines"
+
+
+def dated(layout: Layout, chart: Chart) -> Chart:
+    """A chart that has a point for each step, with the steps' labels on its axis if they have any."""
+    if not layout.dates:
+        return chart
+    return replace(chart, categories=layout.dates, x_title=layout.lesson.step_name, worded=True, every_category=False)
 
 
 def featured_state(layout: Layout) -> int:

@@ -33,7 +33,7 @@ def right_values(case: Case) -> Expected:
     }
 
 
-def right_counts(case: Case, result: Round) -> dict[str, Floats]:
+def right_counts(case: Case, result: Round) -> Expected:
     counts = result.counts.emission
     if "emitted_0" not in case.map.areas:
         return {"emission_count": counts.T, "emission_count_sum": counts.sum(axis=1)}
@@ -43,6 +43,10 @@ def right_counts(case: Case, result: Round) -> dict[str, Floats]:
 
 def right_forecast(case: Case, states: Floats) -> Expected:
     return {"forecast_observations": Within(states @ case.shown.trellis.table.emission, FADED)}
+
+
+def right_warning(case: Case) -> None:
+    return None
 
 
 def check_observations(case: Case, inputs: Inputs) -> None:
@@ -57,7 +61,7 @@ def check_observations(case: Case, inputs: Inputs) -> None:
             raise InputError(f"{place_of(address)} holds {value!r}; type it as {word!r}")
 
 
-def random_parameters(weights: Floats) -> Floats:
+def random_parameters(lesson: Lesson, weights: Floats) -> Floats:
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 

@@ -14,6 +14,7 @@ from xlhmm.verification.expected import (
     model,
     paths,
     questions,
+    series,
     trellises,
     worksheet,
 )
@@ -26,6 +27,7 @@ RIGHT_VALUES: dict[str, Callable[[Case], Expected]] = {
     "Shown": trellises.shown,
     "Worksheet": worksheet.worksheet,
     "Model": model.model,
+    "Series": series.series,
     "Filtering": model.filtering,
     "Diagram": diagram.diagram,
     "Learning": learning.learning,

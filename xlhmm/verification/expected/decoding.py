@@ -11,10 +11,7 @@ from xlhmm.reference.paths import arrivals, backpointers, contenders, likeliest_
 from xlhmm.reference.shown import as_cells
 from xlhmm.verification.case import Case
 from xlhmm.verification.expected.trellises import forward
-from xlhmm.verification.matching import LOGARITHM, About, Expected, Says, Within
-
-_NO_PATH = -1e100
-"""What the sums use for −∞."""
+from xlhmm.verification.matching import LOGARITHM, NO_PATH, About, Expected, Says, Within
 
 
 def _readings(case: Case) -> dict[str, Integers]:
@@ -35,7 +32,7 @@ def decoding(case: Case) -> Expected:
         "posterior_path": case.names(readings["posterior"]),
         "my_path": case.names(case.my_path),
         "posterior_shown": Within(case.summed.trellis.posterior, case.summed.floor),
-        "mu_on_path": mu.alpha[np.arange(case.length), best],
+        "mu_on_path": Within(mu.alpha[np.arange(case.length), best], case.flushed),
         "tie": np.where(ties, "tie", ""),
         "differ": np.where(differ, "differ", ""),
         "decoding_verdict": Says("impossible", lesson.step_name, About(broken[0] + 1.0))
@@ -47,7 +44,7 @@ def decoding(case: Case) -> Expected:
 
 
 def _exp(log: float) -> Says | float:
-    return Says("<") if -math.inf < log < -690 else math.exp(log)
+    return Says("<" if log < 0 else ">") if 690 < abs(log) < math.inf else math.exp(log)
 
 
 def _weights(case: Case, key: str, path: Integers) -> Expected:
@@ -57,7 +54,7 @@ def _weights(case: Case, key: str, path: Integers) -> Expected:
     logs = {"move_log": moves, "emission_log": emissions, "log": moves + emissions, "log_parts": np.array([parts])}
     return {f"{key}_{name}": Within(as_cells(values), LOGARITHM) for name, values in logs.items()} | {
         f"{key}_number": path + 1,
-        f"{key}_factor": np.exp(moves + emissions),
+        f"{key}_factor": np.exp(np.minimum(moves + emissions, 0)),
         f"{key}_parts": np.array([[_exp(part) for part in parts]], dtype=object),
         f"{key}_log_probability": Within(as_cells(np.array([[total]])), LOGARITHM),
         f"{key}_probability": _exp(total),
@@ -71,7 +68,7 @@ def _logarithms(case: Case) -> Expected:
         return {"backpointer": _pointers_from_products(case)}
 
     def summable(logs: Floats) -> Within:
-        return Within(np.maximum(logs / shown.ln_base, _NO_PATH), LOGARITHM)
+        return Within(np.maximum(logs / shown.ln_base, NO_PATH), LOGARITHM)
 
     return {
         "ln_base": shown.ln_base,

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from xlhmm.lesson.model import Lesson
 from xlhmm.verification.case import Case
 from xlhmm.verification.emissions.categorical import symbol_numbers
 from xlhmm.verification.matching import About, Expected, Right, Says, Within
@@ -48,6 +49,12 @@ def diagram(case: Case) -> Expected:
     return {f"drawn_{key}": value for key, value in picture.items()} | _arithmetic(case)
 
 
+def _title(lesson: Lesson, t: int) -> str | Says:
+    """Programs spell a measurement in different ways."""
+    opening, observation = f"{lesson.step_name} {t + 1}: ", lesson.as_cell(lesson.words[t])
+    return Says(opening, About(observation)) if isinstance(observation, float) else f"{opening}{observation}"
+
+
 def _nodes(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Expected:
     lesson, found = case.lesson, case.shown
     first = [t in lesson.firsts for t in steps]
@@ -59,9 +66,7 @@ def _nodes(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Ex
         "step_first": np.array(first) * 1,
         "step_symbol": symbol_numbers(lesson)[steps],
         "step_total": (found.total * found.divisor)[steps],
-        "step_title": [
-            f"{lesson.step_name} {t + 1}: {lesson.words[t]}" if x <= case.length else " " for x, t in enumerate(steps)
-        ],
+        "step_title": [_title(lesson, t) if x <= case.length else " " for x, t in enumerate(steps)],
         "step_START_y": np.where(first & (np.arange(len(steps)) <= case.length), frame.middle, frame.off),
         "node_alpha": Within(alpha, case.flushed),
         "node_beta": Within(beta, case.flushed),
@@ -89,7 +94,7 @@ def _arcs(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Exp
             transition, share = trellis.table.transition[source, target], leaving[source][t, target]
             origin = x - 1 + frame.radius, frame.y(i)
         transition, share = (0, 0) if x > case.length else (transition, share)
-        emission, end = np.exp(trellis.log_evidence[t, target]), (x - frame.radius, frame.y(j))
+        emission, end = found.evidence[t, target], (x - frame.radius, frame.y(j))
         label = [near + frame.label_at * (far - near) for near, far in zip(end, origin, strict=True)]
         arc = {"transition": transition, "emission": emission, "share": share, "label_x": label[0]}
         arc["label"] = Says(About(transition), About(emission), _percent(share)) if transition else " "
@@ -116,7 +121,7 @@ def _arcs(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Exp
 
 def _arithmetic(case: Case) -> Expected:
     lesson, found, scaled = case.lesson, case.shown, case.scaled
-    table, evidence = found.trellis.table, np.exp(found.trellis.log_evidence)
+    table, evidence = found.trellis.table, found.evidence
     t, s = min(case.whole("spelt_step"), case.length) - 1, case.state("spelt_state")
     before, after = max(0, t - 1), min(t + 1, case.length - 1)
     each = np.column_stack(

@@ -10,6 +10,7 @@ from xlhmm.lesson.model import INITIAL, STATIONARY
 from xlhmm.lesson.status import OK
 from xlhmm.reference.fit import baseline_perplexity, events
 from xlhmm.verification.case import Case, table_keys
+from xlhmm.verification.emissions import checker
 from xlhmm.verification.expected.stationary import stationary_cells
 from xlhmm.verification.matching import LOGARITHM, About, Expected, Says, Within
 
@@ -43,7 +44,8 @@ def corpus(case: Case) -> Expected:
 
 def _sums(case: Case) -> Floats:
     table = case.lesson.table
-    return np.concatenate([table.emission.sum(axis=1), table.leaving.sum(axis=1), [table.start.sum()]])
+    emitting = [] if table.family.numbers else table.emission.sum(axis=1)
+    return np.concatenate([emitting, table.leaving.sum(axis=1), [table.start.sum()]])
 
 
 def _wrong_sum(case: Case) -> Says | None:
@@ -53,8 +55,8 @@ def _wrong_sum(case: Case) -> Says | None:
 
 
 def right_status(case: Case) -> Says:
-    """Inputs that cannot be computed are refused before this, so only a sum can be at fault."""
-    return _wrong_sum(case) or Says(OK)
+    """Inputs that cannot be computed are refused before this, so only a sum or a warning is left."""
+    return _wrong_sum(case) or checker(case.lesson).right_warning(case) or Says(OK)
 
 
 def checks(case: Case) -> Expected:
@@ -70,6 +72,7 @@ def checks(case: Case) -> Expected:
         "steps_used": case.length,
         **(stationary_cells(lesson.table.transition, "stationary_start") if lesson.start_rule == STATIONARY else {}),
         "test_sums": _wrong_sum(case) or "",
+        "test_emission": checker(lesson).right_warning(case) or "",
         "test": "",
         "status": right_status(case),
         "events": events(lesson),

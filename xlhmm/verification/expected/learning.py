@@ -3,11 +3,11 @@
 import numpy as np
 
 from xlhmm.lesson.arrays import Floats
-from xlhmm.lesson.grid import grid_parts, grid_rows
+from xlhmm.lesson.grid import entry_label, grid_parts, grid_rows
 from xlhmm.lesson.model import Lesson, Table
-from xlhmm.reference.fit import baseline_perplexity
+from xlhmm.reference.fit import baseline_perplexity, criteria
 from xlhmm.verification.case import Case, table_keys
-from xlhmm.verification.matching import Expected, Says, Within
+from xlhmm.verification.matching import LOGARITHM, Expected, Says, Within
 
 
 def _grid(lesson: Lesson, table: Table) -> Floats:
@@ -22,10 +22,11 @@ def learning(case: Case) -> Expected:
     numbers = np.arange(case.map.areas["heat"].columns) + case.whole("heat_from")
     steps = numbers[numbers <= case.length] - 1
     passes = [case.rounds[k].found for k in case.facts["heat_iterations"]]
-    last = len(case.rounds)
+    last, likelihood = len(case.rounds), case.rounds[-1].found.trellis.log_likelihood
     right = table_keys(lesson.table, "first") | table_keys(case.table(last), "last", case.table_slack(last))
     right |= {
         "baseline": baseline_perplexity(lesson),
+        "criteria": Within([likelihood, *criteria(likelihood, lesson).values()], LOGARITHM),
         "watched_number": watched + 1,
         "heat_step": numbers,
         "heat_caption": Says(f"p({lesson.states[watched]})"),
@@ -38,11 +39,11 @@ def learning(case: Case) -> Expected:
     bodies = np.array([_grid(case.design.lesson, case.table(k)) for k in range(last + 1)])
     slacks = np.array([_grid(case.design.lesson, case.table_slack(k) or case.rounds[0].slack) for k in range(last + 1)])
     for part, followed in case.facts["courses"].items():
-        rows, given, outcomes = zip(*followed, strict=True)
+        rows, given, _ = zip(*followed, strict=True)
         columns = [watched if column is None else column for column in given]
         givers = [(*lesson.states, "START")[column] for column in columns]
         right[f"{part}_course"] = Within(bodies[:, rows, columns], slacks[:, rows, columns])
         right[f"{part}_course_name"] = [
-            f"p({outcome}|{giver})" for outcome, giver in zip(outcomes, givers, strict=True)
+            entry_label(case.design.lesson, row, giver) for row, giver in zip(rows, givers, strict=True)
         ]
     return right

@@ -30,7 +30,7 @@ def model(case: Case) -> Expected:
 
 def filtering(case: Case) -> Expected:
     lesson, trellis, found = case.lesson, case.summed.trellis, case.under_shown.filtering
-    evidence, watched, floor = np.exp(trellis.log_evidence), case.state("filtered_state"), case.summed.floor
+    evidence, watched, floor = case.summed.evidence, case.state("filtered_state"), case.summed.floor
     return checker(lesson).right_forecast(case, found.forecast) | {
         "observations": [lesson.as_cell(word) for word in lesson.words],
         "predicted": Within(found.predicted, FADED),

@@ -18,7 +18,7 @@ def all_paths(case: Case) -> Expected:
     if steps > case.length:
         return {region.key: "" for region in case.map.regions["All paths"] if region.key != "shown_caption"}
     paths = np.array(case.facts.get("listed_paths") or list(product(range(n), repeat=steps)))
-    factors = reference.path_factors(table, table.evidence(lesson.observed[:steps]), paths)
+    factors = reference.path_factors(table, case.shown.evidence[:steps], paths)
     products = factors.prod(axis=1)
     stops = "path_stopped" in case.map.areas
     whole = products * table.ending[paths[:, -1]] if stops else products
@@ -33,7 +33,7 @@ def all_paths(case: Case) -> Expected:
     totals = arcs.sum(axis=0)
     ratios = np.where(totals > 0, (arcs / np.maximum(totals, NOTHING)).astype(object), "–")
     ratios[:, (totals > 0) & (totals < floor * 1e10)] = np.nan
-    mu = np.exp(case.maximised.trellis.logs(scaled=False)[0][:steps])
+    mu = np.exp(case.maximised.log_alpha(scaled=False)[:steps])
     unlisted = (table.ending == 0) & ("listed_paths" in case.facts)
     return {
         "path_observations": np.array([[lesson.as_cell(word) for word in lesson.words[:steps]]], dtype=object),
@@ -49,9 +49,7 @@ def all_paths(case: Case) -> Expected:
         "path_best": np.where(eligible == eligible.max(), "best", np.where(eligible > 0, "tie", "")),
         "paths_sum": products @ is_in[:, -1],
         "paths_max": (products[:, None] * is_in[:, -1]).max(axis=0),
-        "paths_alpha": np.where(
-            unlisted, "–", np.exp(case.summed.trellis.logs(scaled=False)[0][steps - 1]).astype(object)
-        ),
+        "paths_alpha": np.where(unlisted, "–", np.exp(case.summed.log_alpha(scaled=False)[steps - 1]).astype(object)),
         "paths_mu": np.where(unlisted, "–", mu[-1].astype(object)),
         "paths_mu_steps": mu,
         "paths_visits": Within(visits, floor),
@@ -63,7 +61,7 @@ def all_paths(case: Case) -> Expected:
 
 def _completeness(case: Case, steps: int, listed: float) -> Says:
     trellis = case.summed.trellis
-    everything = np.exp(trellis.log_divisor[:steps].sum() + trellis.log_total[steps - 1])
+    everything = np.exp((trellis.log_divisor - case.summed.shift)[:steps].sum() + trellis.log_total[steps - 1])
     return Says("no path possible" if listed >= 0.999999999 * everything else "Warning")
 
 

@@ -15,7 +15,7 @@ from xlhmm.lesson.questions import (
     pieces,
     steps_needed,
 )
-from xlhmm.reference.fit import baseline_perplexity, perplexity
+from xlhmm.reference.fit import baseline_perplexity, criteria, perplexity
 from xlhmm.verification.case import Case
 from xlhmm.verification.matching import About, Expected, Says
 
@@ -42,7 +42,11 @@ def _number(case: Case, named: Mention) -> float:
         "log_likelihood": np.array(trellis.log_likelihood),
         "perplexity": np.array(perplexity(trellis.log_likelihood, case.lesson)),
     }
-    return float(quantities[quantity][indices])
+    return (
+        float(quantities[quantity][indices])
+        if quantity in quantities
+        else criteria(trellis.log_likelihood, case.lesson)[quantity]
+    )
 
 
 def _shown(case: Case, named: Mention) -> float:
@@ -58,7 +62,7 @@ def _shown(case: Case, named: Mention) -> float:
         math.exp(log - likelihood)
         if named.quantity.endswith("share")
         else math.nan
-        if -math.inf < log < -690
+        if 690 < abs(log) < math.inf
         else math.exp(log)
     )
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from xlhmm.reference.fit import objective, perplexity
+from xlhmm.reference.fit import criteria, objective, perplexity
 from xlhmm.reference.paths import contenders
 from xlhmm.verification.case import Case, Pass, Round, table_keys
 from xlhmm.verification.emissions import checker
 from xlhmm.verification.expected.inputs import right_status
 from xlhmm.verification.expected.stationary import stationary_cells
-from xlhmm.verification.matching import LOGARITHM, Expected, Says, Within
+from xlhmm.verification.matching import LOGARITHM, NO_PATH, Expected, Says, Within
 
 
 def forward(case: Case, found: Pass, key: object) -> Expected:
@@ -24,8 +24,11 @@ def _trellis(case: Case, found: Pass, key: object) -> Expected:
     trellis = found.trellis
     ending = np.zeros(len(found.total))
     ending[trellis.lasts] = np.log(found.total[trellis.lasts])
-    onward = np.exp(trellis.log_evidence) * found.beta / found.divisor[:, None]
+    onward = found.evidence * found.beta / found.divisor[:, None]
     right = forward(case, found, key) | {
+        f"log_density_{key}": Within(np.maximum(trellis.log_evidence, NO_PATH), LOGARITHM),
+        f"shift_{key}": found.shift,
+        f"density_{key}": found.evidence,
         f"turned_{key}": trellis.table.transition,
         f"beta_{key}": Within(found.beta, case.flushed),
         f"onward_{key}": Within(onward, case.flushed),
@@ -36,7 +39,7 @@ def _trellis(case: Case, found: Pass, key: object) -> Expected:
     }
     if trellis.path is not None:
         right[f"path_{key}"] = trellis.path + 1
-        log_mu = trellis.logs(case.scaled)[0]
+        log_mu = found.log_alpha(case.scaled)
         right[f"contenders_{key}"] = Within(np.exp(contenders(trellis, trellis.path, log_mu)), case.flushed)
     return right
 
@@ -51,7 +54,8 @@ def _counts(case: Case, result: Round, k: int) -> Expected:
     }
     if "arcs_0" in case.map.areas:
         right["arcs"] = trellis.arcs().transpose(0, 2, 1)
-    return {f"{name}_{k}": Within(values, result.found.floor * case.length) for name, values in right.items()}
+    lost = result.found.floor * case.length
+    return {f"{name}_{k}": each if isinstance(each, Within) else Within(each, lost) for name, each in right.items()}
 
 
 def first_sheet(case: Case) -> Expected:
@@ -71,6 +75,8 @@ def first_sheet(case: Case) -> Expected:
         "perplexity": perplexities,
         "objective": Within([value if np.isfinite(value) else "−∞" for value in objectives], LOGARITHM),
     }
+    for name in ("aic", "bic"):
+        right[name] = Within([criteria(likelihood, lesson)[name] for likelihood in likelihoods], LOGARITHM)
     for k, result in enumerate(case.rounds):
         right |= _trellis(case, result.found, k) | _counts(case, result, k)
         right |= table_keys(result.table, k + 1, result.slack)

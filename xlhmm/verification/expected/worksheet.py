@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.emissions import PROBABILITY
 from xlhmm.spreadsheet.book import Result
 from xlhmm.verification.case import Case, table_keys
 from xlhmm.verification.matching import Expected, Says, Within
@@ -33,22 +34,27 @@ def _mark(typed: Result, right: float, slack: float, rules: dict[str, Any]) -> s
         return ""
     if np.isnan(right):
         return np.nan
-    close = isinstance(typed, float | int) and abs(typed - right) <= rules["relative"] * right + slack
+    close = isinstance(typed, float | int) and abs(typed - right) <= rules["relative"] * abs(right) + slack
     return str(rules["marks"][not close])
 
 
 def worksheet(case: Case) -> Expected:
     lesson, result = case.lesson, case.rounds[0]
     floor = result.found.floor * case.length
+    if lesson.family.numbers:
+        floor = floor * (1 + 4 * case.size**2) + case.rounding * (1 + case.size)
     right = table_keys(lesson.table, "given")
     right |= {f"{part}_expected": Within(values, floor) for part, values in result.counts.as_shown().items()}
+    right["given_weights"] = Within(result.counts.emission[:, len(lesson.emission_columns) :][:, :1], floor)
     right |= {f"given_{name}": Within(values, case.flushed) for name, values in _columns(case).items()}
     for index, run in enumerate(_runs(case)):
         right[f"given_observations_{index}"] = [lesson.as_cell(lesson.words[t]) for t in run]
         right[f"given_divisor_{index}"] = result.found.divisor[run]
     marks, rules = [], case.facts["exercise"]
     for name, values in solutions(case).items():
-        slack = 0 if name.startswith(("alpha", "beta")) else rules["absolute"]
+        slack = (
+            0 if name.startswith(("alpha", "beta")) or lesson.family.allowed(name) != PROBABILITY else rules["absolute"]
+        )
         pairs = zip(case.controls[f"your_{name}"], values.ravel(), strict=True)
         right[f"mark_{name}"] = [_mark(typed, value, slack, rules) for typed, value in pairs]
         marks += right[f"mark_{name}"]

@@ -6,7 +6,13 @@ from xlhmm.lesson.model import Lesson
 from xlhmm.spreadsheet.areas import Columns
 from xlhmm.spreadsheet.vocabulary import Place
 from xlhmm.workbook.emissions.categorical import Categorical
+from xlhmm.workbook.emissions.gaussian import Gaussian
 from xlhmm.workbook.emissions.kind import Emissions
+from xlhmm.workbook.emissions.poisson import Poisson
 
-KINDS: dict[str, Callable[[Lesson, Columns, Place], Emissions]] = {"categorical": Categorical}
+KINDS: dict[str, Callable[[Lesson, Columns, Place], Emissions]] = {
+    "categorical": Categorical,
+    "poisson": Poisson,
+    "gaussian": Gaussian,
+}
 """Each is given the lesson, the free columns beside the step numbers, and a place on Checks for a list of names."""

@@ -1,5 +1,6 @@
 """Symbols in the workbook: each step looks its symbol up in the emission table."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -26,6 +27,8 @@ _TALLY_NOTE = (
 
 
 class Categorical:
+    misfit = "is unknown: type one that the model can emit."
+
     def __init__(self, lesson: Lesson, columns: Columns, list_place: Place) -> None:
         self.lesson, self.names = lesson, Vocabulary("symbol", lesson.symbols + ("?",) * lesson.has_missing, list_place)
         counting = tuple(str(number + 1) for number in range(len(lesson.symbols)))
@@ -44,6 +47,12 @@ class Categorical:
             f"{lesson.letters.posterior}({state},{symbol})" for state in lesson.states for symbol in lesson.symbols
         ]
         return Tallies(heads, "state and symbol", _TALLY_NOTE)
+
+    def styled(self, part: str, style: styles.Style) -> styles.Style:
+        return style
+
+    def log_density(self, block: Block) -> None:
+        return None
 
     def add_observations(self, sheet: Sheet, steps: Steps, filled: int) -> None:
         lesson, observations = self.lesson, self.observations
@@ -91,6 +100,12 @@ class Categorical:
         if emitted := block.trellis.emitted:
             return emitted.below()[0, j * len(self.lesson.symbols) + row]
         return block.counts.emitting[row, j]
+
+    def weights(self, block: Block) -> None:
+        return None
+
+    def warning(self, tables: Sequence[TableCells]) -> list[tuple[str, str]]:
+        return []
 
     def reestimated(self, block: Block, part: str) -> Formula:
         size = len(self.lesson.symbols)

@@ -6,6 +6,8 @@ from typing import Protocol
 
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.plan import Formula, Sheet
+from xlhmm.spreadsheet.styles import Quantity, Style
+from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import Block, TableCells
 from xlhmm.workbook.steps import Steps
 
@@ -17,6 +19,7 @@ class Tallies:
     heads: Sequence[str]
     band: str
     note: str
+    quantity: Quantity = colours.EMITTED
 
 
 class Emissions(Protocol):
@@ -27,6 +30,16 @@ class Emissions(Protocol):
     @property
     def tallies(self) -> Tallies | None:
         """None where such columns would swamp the sheet, and `add_summed` takes their place."""
+
+    @property
+    def misfit(self) -> str:
+        """What the status says of an observation that the model cannot take."""
+
+    def styled(self, part: str, style: Style) -> Style:
+        """A table's style, with the number format that one of its parts needs."""
+
+    def log_density(self, block: Block) -> Formula | None:
+        """The formula of the trellis's log densities. None for a kind that looks its evidence up."""
 
     def add_observations(self, sheet: Sheet, steps: Steps, filled: int) -> None:
         """Write the first `filled` observations on the first sheet, with any workings that they need."""
@@ -45,6 +58,12 @@ class Emissions(Protocol):
 
     def statistic(self, block: Block, row: int, j: int) -> Area:
         """The cell that holds one of state j's statistics."""
+
+    def weights(self, block: Block) -> Area | None:
+        """A row with what each state's statistics are divided by, if that is not their sum."""
+
+    def warning(self, tables: Sequence[TableCells]) -> list[tuple[str, str]]:
+        """Conditions on the reestimated tables that the status must report, each with its text."""
 
     def reestimated(self, block: Block, part: str) -> Formula:
         """The M step: one of the kind's tables, from the block before it."""

@@ -57,4 +57,4 @@ def _baseline(sheet: Sheet, layout: Layout) -> None:
     sheet.compute("stop_log", stopping, formula, style, "the log-probability of stopping without structure")
     formula, style = f"EXP(-(SUM({logs})+{stopping})/events)", styles.PLAIN.showing(styles.PERPLEXITY)
     sheet.compute("baseline", baseline, formula, style, "perplexity without structure")
-    sheet.names |= {"events": events, "baseline": baseline}
+    sheet.names |= {"observations_seen": seen, "events": events, "baseline": baseline}

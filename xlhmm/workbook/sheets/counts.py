@@ -69,7 +69,7 @@ def _counts(
         return lambda r, j: f"COUNTIFS({tag_numbers:rc},{j + 1},{outcome:rc},{first + r})"
 
     frame_table(sheet, counts, "Counts", "c")
-    compute_table(sheet, counts, "tallied", counting, "in the corpus", styles.PARAMETER.showing("0"), "c")
+    compute_table(sheet, layout, counts, "tallied", counting, "in the corpus", styles.PARAMETER.showing("0"), "c")
     totals = counts.sums[0, :]
     sheet.label(totals.before(), ["total"], styles.LABEL)
     sheet.compute(
@@ -91,4 +91,4 @@ def _frequencies(sheet: Sheet, layout: Layout, totals: Area) -> None:
 
     frame_table(sheet, table, "Each count over its total")
     sheet.set_width(table.corner.before(), 2)
-    compute_table(sheet, table, "corpus", dividing, "from the corpus")
+    compute_table(sheet, layout, table, "corpus", dividing, "from the corpus")

@@ -61,7 +61,7 @@ def _key(sheet: Sheet, layout: Layout, row: Area) -> None:
         (f"{b} backward", colours.BETA.band, 2),
         (f"{a}{b}", colours.PRODUCT.band, 1),
         ("posterior", colours.POSTERIOR.band, 2),
-        ("emission counts", colours.EMITTED.band, 2),
+        ("densities and sums" if layout.lesson.family.numbers else "emission counts", colours.EMITTED.band, 2),
         ("arcs", colours.ARCS.band, 1),
     ]
     left = 0
@@ -124,6 +124,8 @@ def _block_links(sheet: Sheet, layout: Layout, row: Area) -> None:
         top = sheet.at(1, layout.tables[k].corner.left, 8, 8)
         sheet.write(top[0, 0], f"Iteration {k}" if k < last else "The last table", styles.TITLE)
         hint = f"Table {k} holds the counts of trellis {k - 1}, each divided by its column's total."
+        if layout.lesson.family.numbers:
+            hint = f"Table {k} holds the weighted averages and the relative counts of trellis {k - 1}."
         if k == last:
             hint = "To go on, paste this table's values into “my own” on the Scenarios sheet, and choose that scenario."
         sheet.write(top[1, 0], hint, styles.HINT)

@@ -13,6 +13,7 @@ from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.widgets import (
     by_step_chart,
     copy_observations,
+    dated,
     number_steps,
     rule_sequences,
     say_iteration,
@@ -23,7 +24,10 @@ from xlhmm.workbook.widgets import (
 FILTERING = "Filtering"
 _TOP, _CHART_ROWS = 24, 15
 _NUMBER = "[=0]0;[<0.00005]0.0E+00;0.0000"
-_PREDICTED, _EVIDENCE = Quantity(colours.ARCS.colour, _NUMBER), Quantity(colours.EMITTED.colour, _NUMBER)
+_PREDICTED, _EVIDENCE = (
+    Quantity(colours.ARCS.colour, _NUMBER),
+    Quantity(colours.EMITTED.colour, _NUMBER, unbounded=True),
+)
 _FILTERED, _SMOOTHED = Quantity(colours.ALPHA.colour, _NUMBER), Quantity(colours.POSTERIOR.colour, _NUMBER)
 _WORKINGS = Quantity(colours.WORKINGS.colour, _NUMBER)
 
@@ -177,9 +181,8 @@ def _charts(sheet: Sheet, layout: Layout, cells: _Cells) -> None:
     ]
     alternative = "The watched state's probability at each step, filtered and smoothed."
     title, kind = "What hindsight adds, for the watched state", by_step_chart(layout)
-    sheet.charts.append(
-        Chart(kind, left, title, alternative, lesson.step_name, "probability", series, cells.steps[:, 0])
-    )
+    chart = Chart(kind, left, title, alternative, lesson.step_name, "probability", series, cells.steps[:, 0])
+    sheet.charts.append(dated(layout, chart))
     rows = forecast.rows + bool(layout.shown_stationary)
     series = [
         Series(forecast.above()[0, j], forecast[:, j].sized(rows, 1), colours.state_colour(j)) for j in range(layout.n)

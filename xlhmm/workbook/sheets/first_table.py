@@ -7,10 +7,9 @@ from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import column_sums
 from xlhmm.spreadsheet.plan import Rule, Sheet
-from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.workbook.blocks import TableCells
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.tables import FIXED_ENTRY, compute_table, copying, frame_table, name_table
+from xlhmm.workbook.tables import FIXED_ENTRY, compute_table, copying, domain_of, frame_table, name_table
 
 _SUM = styles.Style(colour=styles.MUTED, size=9, number="0.000")
 
@@ -20,13 +19,16 @@ def add_first_table(sheet: Sheet, layout: Layout) -> None:
     frame_table(sheet, table, "Table 0: the first guess" if lesson.learning else "The model")
     name_table(sheet, table, 0)
     linked = [part for part in table.parts if part != "start" or lesson.start_rule == GIVEN]
-    compute_table(sheet, table, "0", copying(layout.chosen, table), "in table 0", styles.PROBABILITY_INPUT, only=linked)
+    compute_table(
+        sheet, layout, table, "0", copying(layout.chosen, table), "in table 0", styles.PROBABILITY_INPUT, only=linked
+    )
     if lesson.start_rule != GIVEN:
         _derived_start(sheet, layout, table)
     if table.stop:
         sheet.write(table.stop.after(), 0, FIXED_ENTRY)
         sheet.followed.append(table.stop.after())
     for part, area in layout.first_inputs.items():
+        sheet.domains.append((area, domain_of(lesson, part)))
         _mark_typing(
             sheet, area, layout.chosen.parts[part].moved(1 - layout.chosen.body.top, 1 - layout.chosen.body.left)
         )
@@ -43,7 +45,6 @@ def _mark_typing(sheet: Sheet, area: Area, place: Area) -> None:
     """`place` is where the area's twin lies within `chosen_table`."""
     first = area[0, 0]
     chosen = f"INDEX(chosen_table,ROW()-ROW({first:rc})+{place.top},COLUMN()-COLUMN({first:rc})+{place.left})"
-    sheet.domains.append((area, Numbers(0, 1)))
     sheet.rules.append(Rule([area], f"ISTEXT({first})", styles.BAD))
     sheet.rules.append(Rule([area], f"ABS({first}-{chosen})>1E-12", styles.MARKED))
 

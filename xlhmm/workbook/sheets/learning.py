@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import astuple, dataclass, replace
 
+from xlhmm.lesson.grid import entry_label
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.expressions import literal, pick
@@ -36,14 +37,17 @@ class Course:
 def _courses(layout: Layout) -> dict[str, list[Course]]:
     """Every parameter of a small model; of a large one, as many of the watched state's as can be told apart."""
     lesson, n, first = layout.lesson, layout.n, layout.tables[0].emitting.rows
-    symbols = range(len(lesson.symbols))
+    columns = lesson.emission_columns
+    symbols = range(len(columns))
     if len(symbols) > _MOST_LINES:  # the likeliest at the outset: a choice that typing does not change
         weights = Counter(dict(enumerate(lesson.scenarios["initial"].table.emission.sum(axis=0))))
         shown = sorted(v for v, _ in weights.most_common(_MOST_LINES))
     else:
         shown = list(symbols)
-    givers: list[int | None] = list(range(n)) if n * len(shown) <= _MOST_LINES + 3 and n <= 3 else [None]
-    emissions = [Course(v, j, lesson.symbols[v]) for j in givers for v in shown]
+    givers: list[int | None] = (
+        list(range(n)) if n * len(shown) <= _MOST_LINES + 3 and (n <= 3 or len(shown) < 3) else [None]
+    )
+    emissions = [Course(v, j, columns[v]) for j in givers for v in shown]
     targets = list(enumerate([*lesson.states, *["STOP"] * lesson.has_stop], first))[:13]
     givers = list(range(n)) if n <= 2 else [None]
     transitions = [Course(row, i, target) for i in givers for row, target in targets]
@@ -66,6 +70,7 @@ def learning_sheet(layout: Layout) -> Sheet:
     sheet.zoom_to(rest + least)
     sheet.set_width(zone, max(least, min(_HEAT_WIDTH, sheet.screen - rest - 2)) / zone.columns)
     _heat_map(sheet, layout, heat, watched)
+    _criteria(sheet, layout, sheet.at(4, last.left - 1, 1, 3))
 
     places = [sheet.reaching(sheet.at(_CHART_TOP, 2, _CHART_ROWS), 0.33 * sheet.screen)]
     for share in (0.51, 0.76, 1):
@@ -83,9 +88,18 @@ def _first_and_last(sheet: Sheet, layout: Layout, columns: Columns) -> Area:
     for table, source, key in ((first, layout.tables[0], "first"), (last, layout.tables[-1], "last")):
         sheet.set_width(table.corner.through(table.body), 8)
         frame_table(sheet, table, f"The {key} table")
-        compute_table(sheet, table, key, copying(source, table), f"in the {key} table")
-        sheet.heat.append((table.body, styles.tint(styles.NAVY, 0.4), 1))
+        compute_table(sheet, layout, table, key, copying(source, table), f"in the {key} table")
+        probabilities = table.body[table.emitting.rows * (not layout.emissions.distributions(table)) :, :]
+        sheet.heat.append((probabilities, styles.tint(styles.NAVY, 0.4), 1))
     return last.body
+
+
+def _criteria(sheet: Sheet, layout: Layout, row: Area) -> None:
+    """Repeat how well the last trellis fits, for choosing between models."""
+    heads, last = ["last ln p", "AIC", "BIC"], layout.summary[-1, :]
+    sources, style = (last[0, 1], last[0, 4], last[0, 5]), replace(styles.PARAMETER, number="0.00", shrink=True)
+    sheet.fill(row.above(), lambda _, c: heads[c], replace(styles.HEAD, shrink=True))
+    sheet.compute("criteria", row, lambda _, c: f"{sources[c]}", style, "the {c}", across=heads)
 
 
 def _watched_state(sheet: Sheet, layout: Layout, number: Area) -> None:
@@ -130,10 +144,12 @@ def _progress_charts(sheet: Sheet, layout: Layout, columns: Columns, watched: Ar
     for place, (part, courses) in zip(places[1:], followed.items(), strict=True):
         area = columns.take(len(courses)).moved(1).sized(tables.rows, len(courses))
         series = _follow(sheet, layout, part, area, courses, watched)
-        alternative = f"The {part} probabilities in each table, from the first to the last."
+        alternative = f"The {part} parameters in each table, from the first to the last."
         top = 1 if part == "transition" or len(layout.lesson.symbols) < 9 else None
-        title = f"{part.title()}s"
-        sheet.charts.append(Chart("lines", place, title, alternative, "table", "probability", series, tables, (0, top)))
+        chart = Chart("lines", place, f"{part.title()}s", alternative, "table", "probability", series, tables, (0, top))
+        if part == "emission" and layout.lesson.family.numbers:
+            chart = replace(chart, y_title=layout.lesson.observation_name, y_range=(None, None))
+        sheet.charts.append(chart)
 
 
 def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
@@ -155,9 +171,9 @@ def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
         found = pick(layout.observations, f"{numbers[0, c]:r}", spelt="observations")
         return f'IF({numbers[0, c]}>{USED},"",{found})' if lesson.room else found
 
-    upright = longest(lesson.symbols) > 1.3 * sheet.width(heat[0, 0])
+    upright = longest(lesson.symbols or [word[:7] for word in lesson.words]) > 1.3 * sheet.width(heat[0, 0])
     if upright:
-        sheet.heights[seen.top] = min(120, 5.5 * longest(lesson.symbols))
+        sheet.heights[seen.top] = min(120, 5.5 * longest(lesson.symbols or [word[:7] for word in lesson.words]))
     sheet.compute(
         "heat_observation",
         seen,
@@ -186,14 +202,14 @@ def _follow(sheet: Sheet, layout: Layout, part: str, area: Area, followed: list[
     def name(_: int, c: int) -> str:
         course = followed[c]
         giver = "watched_state" if course.column is None else literal(givers[course.column])
-        return f'{literal(f"p({course.outcome}|")}&{giver}&")"'
+        return f'{literal(entry_label(layout.lesson, course.row, "").removesuffix(")"))}&{giver}&")"'
 
     def value(k: int, c: int) -> str:
         row, column = layout.tables[k].body[followed[c].row, :], followed[c].column
         return pick(row, 1, f"{watched:rc}") if column is None else f"{row[0, column]}"
 
     sheet.compute(f"{part}_course_name", area.above(), name, replace(styles.HEAD, shrink=True), "a parameter's name")
-    sheet.compute(f"{part}_course", area, value, styles.WORKING.showing(styles.PROBABILITY), "a parameter's course")
+    sheet.compute(f"{part}_course", area, value, styles.WORKING, "a parameter's course")
     colour: Callable[[int, Course], str] = lambda c, course: colours.state_colour(c)  # noqa: E731
     if followed[0].column is not None:  # the hue of the state that it is given, the shade by its outcome
         rows = sorted({course.row for course in followed})

@@ -13,10 +13,10 @@ from xlhmm.spreadsheet.page import ask, headed
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.spreadsheet.regions import Choices
 from xlhmm.workbook import colours
+from xlhmm.workbook.blocks import BELOW_ANY_PATH, NO_PATH
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.maxima import WRITTEN_OUT
 
-_NO_PATH, _BELOW = "-1E+100", "-1E+99"
 _LOG = '[<-1E+99]"−∞";[<0]-0.000;0.000'
 _WORKING = styles.WORKING.showing(_LOG)
 
@@ -42,7 +42,7 @@ class LogViterbi:
         return self.table.below()[0, :-1] if self.layout.lesson.has_stop else None
 
     def log(self, value: object) -> str:
-        return f"IF({value}>0,LN({value})/{self.unit:rc},{_NO_PATH})"
+        return f"IF({value}>0,LN({value})/{self.unit:rc},{NO_PATH})"
 
     def into(self, j: int) -> Area:
         return self.table[j, :-1]
@@ -89,12 +89,21 @@ class LogViterbi:
         def score(t: int, j: int) -> str:
             entering = f"{self.table[j, -1]:rc}" if t in lesson.firsts else self.best(t - 1, self.into(j))
             total = f"{entering}+{self.evidence[t, j]}"
-            return f'IF({total}<{_BELOW},"−∞",{total})'
+            return f'IF({total}<{BELOW_ANY_PATH},"−∞",{total})'
+
+        def evidence(t: int, j: int) -> str:
+            if not (densities := self.layout.shown.trellis.densities):
+                return self.log(weights.evidence(t, j))
+            return f"IF({densities.logs[t, j]}<{BELOW_ANY_PATH},{NO_PATH},{densities.logs[t, j]}/{self.unit:rc})"
 
         def number(t: int, j: int) -> str:
-            return f"IF(ISTEXT({self.scores[t, j]}),{_NO_PATH},{self.scores[t, j]})"
+            return f"IF(ISTEXT({self.scores[t, j]}),{NO_PATH},{self.scores[t, j]})"
 
-        states, best, quantity = lesson.states, lesson.letters.best, replace(colours.ALPHA, number="0.000")
+        states, best, quantity = (
+            lesson.states,
+            lesson.letters.best,
+            replace(colours.ALPHA, number="0.000", unbounded=True),
+        )
         headed(sheet, self.scores, [f"log {best}({state})" for state in states], "in logarithms", quantity)
         headed(sheet, self.numbers, states, f"log {best}, to add to", colours.WORKINGS)
         headed(sheet, self.evidence, states, "log emission", colours.WORKINGS)
@@ -102,7 +111,7 @@ class LogViterbi:
             (
                 "log_evidence",
                 self.evidence,
-                lambda t, j: self.log(weights.evidence(t, j)),
+                evidence,
                 _WORKING,
                 "the log emission",
             ),

@@ -34,9 +34,10 @@ def model_sheet(layout: Layout) -> Sheet:
     _turned(sheet, "start", start, table.start)
     _turned(sheet, "leaving", leaving, table.leaving)
     last = _long_run(sheet, layout, leaving.before().below(gap=2))
-    for part, labels in lesson.family.tables(lesson.symbols).items():
-        last = _matrix(sheet, last.before().below(gap=2), f"{part.title()}s", lesson.states, labels)
-        _turned(sheet, part, last, table.body[grid_parts(lesson)[part].place])
+    last = _matrix(sheet, last.before().below(gap=2), "Emissions", lesson.states, lesson.emission_columns)
+    for part in lesson.family.tables(lesson.symbols):
+        style = layout.emissions.styled(part, _NUMBER)
+        _turned(sheet, part, last[:, grid_parts(lesson)[part].place[0]], table.parts[part], style)
     right = max(leaving.right, min(last.right, last.left + 11))
     if drawn:
         add_state_diagram(sheet, layout, chart, sheet.at(max(last.bottom, chart.bottom) + 12, 2))
@@ -55,9 +56,10 @@ def _matrix(sheet: Sheet, corner: Area, caption: str, rows: Sequence[str], colum
     return body
 
 
-def _turned(sheet: Sheet, part: str, area: Area, source: Area) -> None:
-    sheet.compute(f"turned_{part}", area, lambda r, c: f"{source[c, r]}", _NUMBER, f"{part}, row {{r}}, column {{c}}")
-    sheet.heat.append((area, styles.tint(colours.ARCS.colour, 0.45), 1))
+def _turned(sheet: Sheet, part: str, area: Area, source: Area, style: styles.Style = _NUMBER) -> None:
+    sheet.compute(f"turned_{part}", area, lambda r, c: f"{source[c, r]}", style, f"{part}, row {{r}}, column {{c}}")
+    if style == _NUMBER:  # probabilities
+        sheet.heat.append((area, styles.tint(colours.ARCS.colour, 0.45), 1))
 
 
 def _long_run(sheet: Sheet, layout: Layout, corner: Area) -> Area:

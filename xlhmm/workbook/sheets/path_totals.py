@@ -13,7 +13,7 @@ from xlhmm.workbook.emissions.categorical import Categorical
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.recurrence import Forward
 
-PATH_WEIGHT = styles.PLAIN.showing("[=0]0;[<0.00001]0.00E+00;0.000000")
+PATH_WEIGHT = styles.Style(number="[=0]0;[<0.00001]0.00E+00;0.000000", shrink=True)
 _TOP = 7
 _MOST_SYMBOLS = 12
 _SHARE = "0.0000"

@@ -9,10 +9,11 @@ from xlhmm.spreadsheet.expressions import pick
 from xlhmm.spreadsheet.page import headed
 from xlhmm.spreadsheet.plan import Sheet
 from xlhmm.workbook import colours
+from xlhmm.workbook.blocks import BELOW_ANY_PATH
 from xlhmm.workbook.layout import Layout
 
 _LOG = styles.WORKING.showing(styles.LOGARITHM)
-_PROBABILITY = styles.PARAMETER.showing("[=0]0;[<0.0001]0.000E+00;0.000000")
+_PROBABILITY = replace(styles.PARAMETER, number="[=0]0;[<0.0001]0.000E+00;0.000000", shrink=True)
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def add_path_weights(sheet: Sheet, layout: Layout, paths: Sequence[Path], table:
 
 
 def _exp(log: Area) -> str:
-    return f'IF(ISTEXT({log}),0,IF({log}<-690,"< 1E-299",EXP({log})))'
+    return f'IF(ISTEXT({log}),0,IF({log}<-690,"< 1E-299",IF({log}>690,"> 1E+299",EXP({log}))))'
 
 
 def _ln(value: str) -> str:
@@ -69,6 +70,9 @@ def _logs(sheet: Sheet, layout: Layout, path: Path) -> None:
         return steps.if_last(t, _ln(f"{entering}*{pick(table.stop, 1, here)}"), lambda: _ln(entering))
 
     def emission(t: int, _: int) -> str:
+        if densities := layout.shown.trellis.densities:
+            log = pick(densities.logs[t, :], 1, numbers[t, 0], f"{densities.logs[t, :]}")
+            return f'IF({log}<{BELOW_ANY_PATH},"−∞",{log})'
         return _ln(layout.emissions.evidence_at(layout.shown, t, numbers[t, 0]))
 
     headed(sheet, path.workings, ["state no.", "ln move", "ln emission"], path.title, colours.WORKINGS)

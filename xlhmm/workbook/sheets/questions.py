@@ -43,6 +43,13 @@ def _cells_of(layout: Layout, named: Mention) -> Area:
     quantity, k, indices = named.quantity, named.iteration, named.indices
     if quantity in PARAMETERS:
         area = layout.tables[k].parts[quantity]
+    elif quantity in ("aic", "bic"):
+        column = ("aic", "bic").index(quantity)
+        area = (
+            layout.summary[k, 4 + column]
+            if layout.lesson.learning
+            else layout.blocks[0].log_likelihood.moved(column, 2)
+        )
     else:
         block = layout.blocks[k]
         cells = block.trellis
@@ -56,7 +63,7 @@ def _cells_of(layout: Layout, named: Mention) -> Area:
             "log_likelihood": block.log_likelihood,
         }[quantity]
     if len(indices) == 1:
-        return area[0, indices[0]] if quantity in ("stop", "visits") else area[indices[0], 0]
+        return area[0, indices[0]] if area.rows == 1 else area[indices[0], 0]
     return area[indices[0], indices[1]] if indices else area
 
 

@@ -10,10 +10,9 @@ from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import pick
 from xlhmm.spreadsheet.page import new_sheet
 from xlhmm.spreadsheet.plan import Formula, Sheet
-from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.workbook.blocks import TableCells
 from xlhmm.workbook.layout import SCENARIOS, Layout
-from xlhmm.workbook.tables import FIXED_ENTRY, compute_table, copying, frame_table
+from xlhmm.workbook.tables import FIXED_ENTRY, compute_table, copying, domain_of, frame_table
 
 _STEPS = (
     "The drop-down on the first sheet copies one of the tables below into table 0.",
@@ -36,10 +35,12 @@ def scenarios_sheet(layout: Layout) -> Sheet:
         if table.stop:
             sheet.write(table.stop.after(), 0, FIXED_ENTRY)
         if name == INITIAL and lesson.tagged:
-            compute_table(sheet, table, "initial", copying(layout.corpus_table, table), "in the initial scenario")
+            compute_table(
+                sheet, layout, table, "initial", copying(layout.corpus_table, table), "in the initial scenario"
+            )
         else:
             for part, values in as_typed(lesson.scenarios[name].table, lesson).items():
-                _inputs(sheet, table.parts[part], values)
+                _inputs(sheet, layout, part, table.parts[part], values)
     _listing(sheet, layout, tables)
     _chosen(sheet, layout, list(tables.values()))
     sheet.pages = [sheet.at(1, 2).through(sheet.at(tables[OWN].body.bottom, layout.scenario_list.right + 1))]
@@ -74,13 +75,13 @@ def _chosen(sheet: Sheet, layout: Layout, tables: list[TableCells]) -> None:
         return lambda r, c: f"INDEX({stack[:, c]:r},{offset:rc}+{r + 1},1)"
 
     _frame(sheet, chosen, "The chosen scenario")
-    compute_table(sheet, chosen, "chosen", formula, "in the chosen scenario", only=typed_parts(layout.lesson))
+    compute_table(sheet, layout, chosen, "chosen", formula, "in the chosen scenario", only=typed_parts(layout.lesson))
     sheet.names["chosen_table"] = chosen.body
 
 
-def _inputs(sheet: Sheet, area: Area, values: Floats) -> None:
-    sheet.fill(area, lambda r, c: float(values[r, c]), styles.PROBABILITY_INPUT)
-    sheet.domains.append((area, Numbers(0, 1)))
+def _inputs(sheet: Sheet, layout: Layout, part: str, area: Area, values: Floats) -> None:
+    sheet.fill(area, lambda r, c: float(values[r, c]), layout.emissions.styled(part, styles.PROBABILITY_INPUT))
+    sheet.domains.append((area, domain_of(layout.lesson, part)))
 
 
 def _listing(sheet: Sheet, layout: Layout, tables: dict[str, TableCells]) -> None:

@@ -24,10 +24,11 @@ def shown_sheet(layout: Layout) -> Sheet:
         return lambda r, c: layout.at_shown("start" if part == "start" else "transition", within=first[r, c])
 
     frame_table(sheet, block.table, "")
-    compute_table(sheet, block.table, "shown", formula, "in the shown table")
+    compute_table(sheet, layout, block.table, "shown", formula, "in the shown table")
     recurrence = layout.recurrence(block, viterbi=False)
     columns = TrellisColumns(sheet, layout, False, "shown", "under the shown table", recurrence.capped)
     columns.turned(recurrence)
+    columns.densities(block)
     columns.posteriors(recurrence)
     sheet.label(block.log_likelihood.before(), ["ln p(data)"], styles.LABEL)
     style = styles.PLAIN.showing(styles.LOGARITHM)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from xlhmm.lesson.design import last_label
+from xlhmm.lesson.emissions import PROBABILITY
 from xlhmm.lesson.model import STATIONARY
 from xlhmm.lesson.status import OK, ROWS_WATCHED, UNDERFLOW
 from xlhmm.spreadsheet import styles
@@ -38,7 +39,7 @@ def add_status(sheet: Sheet, layout: Layout) -> None:
         "probabilities": _probabilities(layout, entries),
         "blank": [at_first("blank", "The observation", " is blank. Type one there.")],
         "unknown": [
-            at_first("unknown", "The observation", " is unknown: type one that the model can emit."),
+            at_first("unknown", "The observation", f" {layout.emissions.misfit}"),
             at_first("text", "The observation", " is a number stored as text. Type it again, without an apostrophe."),
         ],
         "sums": _sums(sheet, layout),
@@ -50,13 +51,15 @@ def add_status(sheet: Sheet, layout: Layout) -> None:
         "impossible": [at_first("impossible", "The data have become impossible: the last path dies", ".")],
         "iteration": _iteration(layout),
         "results": _results(layout),
+        "emission": layout.emissions.warning(layout.tables[1:]),
     }
+    tests = {name: cases for name, cases in tests.items() if cases or name != "emission"}
     results = sheet.at(6, 3, len(tests))
     sheet.write(results.before().above(), "test", styles.HEAD)
     sheet.write(results.above().sized(1, 7), "its complaint, if it has one", replace(styles.HEAD, align="left"))
     sheet.label(results.before(), list(tests), styles.LABEL)
     for row, (name, cases) in enumerate(tests.items()):
-        key = "test_sums" if name == "sums" else "test"
+        key = f"test_{name}" if name in ("sums", "emission") else "test"
         sheet.compute(key, results[row, 0], _first_of(cases, '""'), styles.TEXT, f"the {name} test")
     sums = "the table is used as printed" if layout.lesson.as_printed else "every column sums to 1"
     complaints = [(f'{results[row, 0]}<>""', f"{results[row, 0]}") for row in range(results.rows)]
@@ -126,10 +129,13 @@ def _entry_verdicts(sheet: Sheet, layout: Layout) -> Area:
     sheet.write(grid.above(), "the inputs of table 0", replace(styles.HEAD, shrink=True))
     sheet.followed += [label, head, grid]
 
-    def verdicts(area: Area) -> Formula:
+    def verdicts(part: str, area: Area) -> Formula:
+        allowed = layout.lesson.family.allowed(part)
+        high, fault = ("1.000001", "range") if allowed == PROBABILITY else (f"{allowed.high:G}", part)
+
         def verdict(r: int, c: int) -> str:
             cell = area[r, c]
-            typed = f'IF(ISTEXT({cell}),"text",IF(OR({cell}<0,{cell}>1.000001),"range","ok"))'
+            typed = f'IF(ISTEXT({cell}),"text",IF(OR({cell}<{allowed.low:G},{cell}>{high}),"{fault}","ok"))'
             row, column = f"ROW({label:rc})+{cell.top - label.top}", f"COLUMN({head:rc})+{cell.left - head.left}"
             return _unless_moved(cell, row, column, typed)
 
@@ -137,7 +143,9 @@ def _entry_verdicts(sheet: Sheet, layout: Layout) -> Area:
 
     for part, area in layout.first_inputs.items():
         place = table.parts[part].moved(grid.top - table.body.top, grid.left - table.body.left).on(sheet.name)
-        sheet.compute("entry_verdict", place, verdicts(area), styles.CENTRED, f"the verdict on an entry of {part}_0")
+        sheet.compute(
+            "entry_verdict", place, verdicts(part, area), styles.CENTRED, f"the verdict on an entry of {part}_0"
+        )
     return grid
 
 
@@ -148,6 +156,11 @@ def _probabilities(layout: Layout, entries: Area) -> _Cases:
         "range": "Table 0 holds a number that is not from 0 to 1. Type a probability.",
     }
     cases = [(f'COUNTIF({entries},"{verdict}")>0', literal(message)) for verdict, message in complaints.items()]
+    for row, part in enumerate(layout.lesson.family.tables(layout.lesson.symbols)):
+        if (allowed := layout.lesson.family.allowed(part)) != PROBABILITY:
+            state = pick(layout.states.listing, f'MATCH("{part}",{entries[row, :]},0)')
+            message = f'"In table 0, the {part} of "&{state}&" must be {allowed.words}."'
+            cases.append((f'COUNTIF({entries},"{part}")>0', message))
     if stop := layout.tables[0].stop:
         empty = "A sequence cannot STOP before its first step: put 0 back in the STOP row under START."
         cases.append((f"{stop.after()}<>0", literal(empty)))
@@ -163,9 +176,10 @@ def _sums(sheet: Sheet, layout: Layout) -> _Cases:
     if layout.lesson.as_printed:
         return cases
     states, sums = layout.lesson.states, layout.tables[0].sums
-    names = [f"The emissions of {state}" for state in states] + [f"The transitions from {state}" for state in states]
+    emitting = states if layout.emissions.distributions(layout.tables[0]) else ()
+    names = [f"The emissions of {state}" for state in emitting] + [f"The transitions from {state}" for state in states]
     names.append("The probabilities from START")
-    cells = [sums[0, j] for j in range(layout.n)] + [sums[1, j] for j in range(layout.n + 1)]
+    cells = [sums[0, j] for j in range(len(emitting))] + [sums[1, j] for j in range(layout.n + 1)]
     area = sheet.at(CHECKS_ROW, 5, len(names), 3)
     sheet.label(area.above(), ["column of table 0", "sum", "off?"])
     sheet.label(area[:, 0], names, styles.TEXT)

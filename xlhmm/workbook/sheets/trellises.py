@@ -34,6 +34,7 @@ def trellises_sheet(layout: Layout) -> Sheet:
         _summary(sheet, layout)
     else:
         sheet.names |= {"log_likelihood": layout.blocks[0].log_likelihood, "perplexity": layout.blocks[0].perplexity}
+        _criteria_beside(sheet, layout)
     _charts(sheet, layout, add_dashboard(sheet, layout))
     sheet.frozen_at = sheet.at(1, layout.observations.right + 1)
     bottom = max(layout.steps.bottom + 1, layout.blocks[0].perplexity.bottom + 3)
@@ -49,7 +50,9 @@ def trellises_sheet(layout: Layout) -> Sheet:
 def _steps(sheet: Sheet, layout: Layout) -> None:
     lesson = layout.lesson
     sheet.set_width(sheet.at(1, 1, 1, 2), 10)
-    sheet.head(layout.steps, lesson.step_name, "Time runs down the sheet, one observation to a row.")
+    sheet.head(
+        layout.steps, "no." if layout.dates else lesson.step_name, "Time runs down the sheet, one observation to a row."
+    )
     _numbers(sheet, layout, layout.steps)
     if layout.position:
         sheet.head(layout.position, "in seq.", "The step within its sequence. Each 1 begins afresh from START.")
@@ -57,6 +60,12 @@ def _steps(sheet: Sheet, layout: Layout) -> None:
         number_steps(sheet, layout, layout.position, styles.CENTRED, "position", positions)
         sheet.names["step_in_sequence"] = layout.position
         rule_sequences(sheet, layout, layout.steps.through(layout.blocks[-1].trellis.area))
+    if layout.dates:
+        labels = lesson.step_labels
+        sheet.head(layout.dates, lesson.step_name, "These label the charts. Nothing is computed from them.")
+        sheet.fill(layout.dates, lambda t, _: labels[t] or None if t < len(labels) else None, styles.TEXT_INPUT)
+        sheet.fit(layout.dates, labels)
+        sheet.names["step_labels"] = layout.dates
     layout.emissions.add_observations(sheet, layout.sequences, len(layout.given.observed))
     sheet.write(layout.observations.below(), last_label(lesson), replace(styles.LABEL, border="top"))
     sheet.names["observations"] = layout.observations
@@ -80,6 +89,7 @@ def _block(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
     recurrence = layout.recurrence(block, viterbi)
     columns = TrellisColumns(sheet, layout, viterbi, str(k), where, recurrence.capped)
     columns.turned(recurrence)
+    columns.densities(block)
     columns.posteriors(recurrence)
     if cells.arcs:
         sheet.names[f"arcs_{k}"] = cells.arcs
@@ -118,7 +128,22 @@ def _fit(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
         logarithm,
         f"ln p {where}",
     )
-    sheet.compute(f"perplexity_{k}", perplexity, f"EXP(-{likelihood}/events)", plain, f"perplexity {where}")
+    exponent = f"MIN(709,-{likelihood}/events)" if block.trellis.densities else f"-{likelihood}/events"
+    sheet.compute(f"perplexity_{k}", perplexity, f"EXP({exponent})", plain, f"perplexity {where}")
+
+
+def _criterion(layout: Layout, name: str, likelihood: Area) -> str:
+    cost = "2" if name == "aic" else "LN(MAX(1,observations_seen))"
+    return f"-2*{likelihood}+{cost}*{layout.lesson.free_parameters}"
+
+
+def _criteria_beside(sheet: Sheet, layout: Layout) -> None:
+    """A lesson without learning has no summary to hold AIC and BIC."""
+    likelihood = layout.blocks[0].log_likelihood
+    for row, name in enumerate(("aic", "bic")):
+        cell = sheet.names[name] = likelihood.moved(row, 2)
+        sheet.write(cell.before(), name.upper(), styles.LABEL)
+        sheet.compute(name, cell, _criterion(layout, name, likelihood), styles.PLAIN.showing("0.000"), name.upper())
 
 
 def _count_table(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
@@ -143,7 +168,7 @@ def _next_table(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
 
     frame_table(sheet, table, f"Table {k}: from trellis {k - 1}")
     name_table(sheet, table, k)
-    compute_table(sheet, table, str(k), formula, f"in table {k}")
+    compute_table(sheet, layout, table, str(k), formula, f"in table {k}")
     if table.stop and block.table.stop:
         sheet.compute("zero", table.stop.after(), f"{block.table.stop.after()}", FIXED_ENTRY, "p(STOP|START)")
 
@@ -151,7 +176,7 @@ def _next_table(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
 def _summary(sheet: Sheet, layout: Layout) -> None:
     summary, blocks = layout.summary, layout.blocks
     sheet.write(summary.above(1)[0, 0], "How well each table predicts the data", styles.CAPTION)
-    sheet.label(summary.above(), ["iteration", "ln p", "perplexity", "objective"])
+    sheet.label(summary.above(), ["iteration", "ln p", "perplexity", "objective", "AIC", "BIC"])
     sheet.fill(summary[:, 0], lambda k, _: k, styles.LABEL)
     sheet.followed.append(summary[:, 0])
     notes = (
@@ -160,17 +185,28 @@ def _summary(sheet: Sheet, layout: Layout) -> None:
         "exp(−ln p ÷ events): as uncertain as a fair die with this many sides. Lower is better.",
         "ln p + smoothing × Σ ln of every probability that is learnt. Reestimation never lowers this, "
         "though with smoothing it may lower ln p.",
+        f"−2 ln p + 2 × the {layout.lesson.free_parameters} free parameters. Of two models, prefer the lower.",
+        "Like AIC, but each free parameter costs ln(the number of observations).",
     )
     sheet.notes += [(summary.above()[0, column], note) for column, note in enumerate(notes)]
     columns: list[tuple[str, Formula, str]] = [
         ("log_likelihood", lambda k, _: f"{blocks[k].log_likelihood}", styles.LOGARITHM),
         ("perplexity", lambda k, _: f"{blocks[k].perplexity}", styles.PERPLEXITY),
         ("objective", lambda k, _: Reestimation(layout, blocks[k]).objective(), styles.LOGARITHM),
+        ("aic", lambda k, _: _criterion(layout, "aic", summary[k, 1]), "0.000"),
+        ("bic", lambda k, _: _criterion(layout, "bic", summary[k, 1]), "0.000"),
     ]
     iterations = [str(k) for k in range(len(blocks))]
     for column, (name, formula, number) in enumerate(columns, 1):
         meaning = name.replace("_", "-") + " at iteration {r}"
-        sheet.compute(name, summary[:, column], formula, styles.PLAIN.showing(number), meaning, down=iterations)
+        sheet.compute(
+            name,
+            summary[:, column],
+            formula,
+            replace(styles.PLAIN, number=number, shrink=True),
+            meaning,
+            down=iterations,
+        )
         sheet.names[name] = summary[:, column]
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
@@ -39,10 +38,10 @@ class _Blanks:
     marks: list[Area] = field(default_factory=list)
 
     def add(self, name: str, area: Area, marks: Area, right: Area, number: str) -> None:
-        slack = "" if number == styles.TINY else f"+{ABSOLUTE}"
+        slack = f"+{ABSOLUTE}" if number in (styles.SHARE, styles.PROBABILITY) else ""
 
         def mark(r: int, c: int) -> str:
-            close = f"ABS({area[r, c]}-{right[r, c]})<={RELATIVE}*{right[r, c]}{slack}"
+            close = f"ABS({area[r, c]}-{right[r, c]})<={RELATIVE}*ABS({right[r, c]}){slack}"
             return f'IF(ISBLANK({area[r, c]}),"",IF(ISNUMBER({area[r, c]}),IF({close},"{RIGHT}","{WRONG}"),"{WRONG}"))'
 
         self.sheet.control(f"your_{name}", area, [None] * area.size, None, styles.PROBABILITY_INPUT.showing(number))
@@ -64,7 +63,7 @@ def worksheet(layout: Layout) -> Sheet:
     given = TableCells(sheet.at(6, 2), lesson)
     frame_table(sheet, given, "")
     sheet.write(sheet.at(5, 1), "The model", styles.CAPTION)
-    compute_table(sheet, given, "given", copying(layout.tables[0], given), "in the exercise")
+    compute_table(sheet, layout, given, "given", copying(layout.tables[0], given), "in the exercise")
     trellis = _trellis(sheet, layout, blanks, given.body.bottom + 2)
     last = _reestimation(sheet, layout, blanks, trellis.bottom + 2) if lesson.learning else trellis
     right = "+".join(f'COUNTIF({marks},"{RIGHT}")' for marks in blanks.marks)
@@ -126,22 +125,31 @@ def _reestimation(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Ar
     counts, answers, marks = (TableCells(sheet.at(top + 1, 2 + index * (n + 3)), lesson) for index in range(3))
     sums = Reestimation(layout, block)
     formulas: dict[str, Callable[[int, int], object]] = {
-        "emission": partial(layout.emissions.statistic, block),
         "transition": sums.arc_count,
         "stop": lambda _, i: sums.stop_count(i),
         "start": lambda j, _: sums.start_count(j),
     }
 
     def counting(part: str, area: Area) -> Formula:
-        return lambda r, c: f"{formulas[part](r, c)}"
+        if part in formulas:
+            return lambda r, c: f"{formulas[part](r, c)}"
+        return lambda r, c: f"{layout.emissions.statistic(block, area.top - counts.body.top + r, c)}"
 
     frame_table(sheet, counts, "", "c")
-    compute_table(sheet, counts, "expected", counting, "in the exercise", styles.PARAMETER.showing("0.0000"), "c")
+    compute_table(
+        sheet, layout, counts, "expected", counting, "in the exercise", styles.PARAMETER.showing("0.0000"), "c"
+    )
+    if weights := layout.emissions.weights(block):
+        given, style = counts.sums[0, :n], replace(styles.PARAMETER, number="0.0000", shrink=True)
+        sheet.label(given.before(), ["Σ w"], styles.LABEL)
+        sheet.compute("given_weights", given, lambda _, j: f"{weights[0, j]}", style, "a total of posteriors")
     frame_table(sheet, answers, "")
     frame_table(sheet, marks, "", RIGHT)
     asked = _states_set(layout)
     for part, area in answers.parts.items():
         cells = area[:, :asked]
         right = answers.twin(cells, layout.tables[1])
-        blanks.add(part, cells, answers.twin(cells, marks), right, styles.PROBABILITY)
+        blanks.add(
+            part, cells, answers.twin(cells, marks), right, layout.emissions.styled(part, styles.PARAMETER).number
+        )
     return marks.body

@@ -1,0 +1,46 @@
+"""The Series sheet."""
+
+import math
+
+import numpy as np
+
+from xlhmm.lesson.arrays import seen
+from xlhmm.lesson.emissions.numeric import Numeric
+from xlhmm.reference.paths import likeliest_states
+from xlhmm.verification.case import Case
+from xlhmm.verification.matching import FADED, About, Expected, Says, Within
+
+
+def series(case: Case) -> Expected:
+    lesson, k = case.lesson, case.whole("series_iteration", 0)
+    found, family, known = case.rounds[k].found, lesson.family, seen(lesson.observed)
+    assert isinstance(family, Numeric)
+    assert lesson.family.numbers
+    trellis, parameters = found.trellis, found.trellis.table.emission
+    states = likeliest_states(trellis) if trellis.path is None else trellis.path
+    values, whole, bins = lesson.observed[known], lesson.family.numbers.whole, case.map.areas["heights"].rows
+    low, spread = (values.min(), np.ptp(values)) if len(values) else (0, 0)
+    width = spread // bins + 1 if whole else spread / bins or 1
+    placed = np.where(known, np.minimum(bins, 1 + np.floor((lesson.observed - low) / width + 1e-9)), 0)
+    middles, shares = low + (np.arange(bins) + 0.5) * width - 0.5 * whole, trellis.posterior.mean(axis=0)
+    densities = family.evidence(parameters, middles)
+    # Under a collapsed sd, the last bit of a bin's middle moves its density.
+    slack = densities * (found.floor + shares * 1e-6) + FADED
+    digit = 10.0 ** (math.floor(math.log10(width) + 1e-9) - 1)
+    return {
+        "observations": [lesson.as_cell(word) for word in lesson.words],
+        "posterior": Within(trellis.posterior, found.floor),
+        "state_number": states + 1,
+        "parameters": parameters.T,
+        "shares": Within(shares, found.floor),
+        "bars": np.where(known[:, None] & (states[:, None] == np.arange(case.n)), lesson.observed[:, None], 0),
+        "means": np.tile(parameters[:, 0], (case.map.areas["means"].rows, 1)),
+        "least": low,
+        "bin_width": width,
+        "bin": placed,
+        "middles": Within(middles, width * 1e-9),
+        "labels": [Says(About(middle, 0.51 * digit)) for middle in middles],
+        "heights": np.bincount(placed.astype(int), minlength=bins + 1)[1:] / (max(1, len(values)) * width),
+        "curves": Within(shares * densities, slack),
+        "mixture": Within((shares * densities).sum(axis=1), slack.sum(axis=1)),
+    }

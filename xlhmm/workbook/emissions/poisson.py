@@ -1,0 +1,21 @@
+"""Counts in the workbook."""
+
+from collections.abc import Sequence
+
+from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.plan import Sheet
+from xlhmm.workbook.blocks import NO_PATH, TableCells
+from xlhmm.workbook.emissions.numeric import Numeric
+
+
+class Poisson(Numeric):
+    def ln_density(self, x: str, parameters: Sequence[str]) -> str:
+        """GAMMALN(x+1) is ln x!. Programs differ on POISSON of a large count, and it has no logarithm."""
+        (rate,) = parameters
+        return f"IF({rate}>0,{x}*LN({rate})-{rate}-GAMMALN({x}+1),IF({x}=0,0,{NO_PATH}))"
+
+    def variances(self, table: TableCells) -> str:
+        return f"{table.parts['rate']:rc}"
+
+    def add_one_state(self, sheet: Sheet, mean: Area, count: Area, spare: Area) -> list[Area]:
+        return [mean]
