@@ -178,7 +178,8 @@ def test_an_input_may_depend_on_a_lecturers_own_formula(built, tmp_path):
 @pytest.mark.parametrize("source", [*TEMPLATES, *range(14)])
 def test_the_map_follows_every_cell_that_a_formula_refers_to(source, tmp_path):
     lesson = source if source in TEMPLATES else parse_lesson(random_document(source, variations=source > 4), "random")
-    book = book_of(xlhmm.build(lesson, tmp_path / "book.xlsx", iterations=1, exercise=source in (3, 4)))
+    iterations = int(xlhmm.load_lesson(lesson).learning)
+    book = book_of(xlhmm.build(lesson, tmp_path / "book.xlsx", iterations=iterations, exercise=source in (3, 4)))
     moves = read_map(book).moves
     for address, _ in formulas_of(book):
         for area in book.precedents(address):

@@ -103,6 +103,7 @@ def test_typed_inputs_and_an_equivalent_formula_are_accepted(built, tmp_path):
 def test_a_column_that_misses_1_is_verified_with_a_notice(built, tmp_path, caplog):
     assert xlhmm.verify(edited(built(iterations=1), tmp_path / "mine.xlsx", {"E15": 0}), engine="formualizer").ok
     assert "sum to 0.5" in caplog.text
+    assert xlhmm.verify(edited(built("three-cones"), tmp_path / "short.xlsx", {"C14": 0.1}), engine="formualizer").ok
 
 
 @needs_libreoffice

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from xlhmm.reference.filtering import Filtering
 from xlhmm.reference.shown import as_cells
 from xlhmm.verification.case import Case
 from xlhmm.verification.emissions import checker
@@ -28,8 +29,20 @@ def model(case: Case) -> Expected:
     return right | {"arrow_width": widths, "arrow_points": points, "arrow_label": labels}
 
 
+def _as_the_sheet_filters(case: Case) -> Filtering:
+    """The sheet divides only where a row is not meant to sum to 1, so a sum that was mistyped carries through."""
+    found, table = case.under_shown.filtering, case.summed.trellis.table
+    predicted, forecast, firsts = found.predicted.copy(), found.forecast.copy(), case.summed.trellis.firsts
+    if "lasting" not in case.map.areas:
+        predicted, row = np.roll(found.filtered, 1, axis=0) @ table.transition, found.filtered[-1]
+        for ahead in range(len(forecast)):
+            row = forecast[ahead] = row @ table.transition
+    predicted[firsts] = found.predicted[firsts] if case.lesson.as_printed else table.start
+    return Filtering(predicted, found.filtered, forecast)
+
+
 def filtering(case: Case) -> Expected:
-    lesson, trellis, found = case.lesson, case.summed.trellis, case.under_shown.filtering
+    lesson, trellis, found = case.lesson, case.summed.trellis, _as_the_sheet_filters(case)
     evidence, watched, floor = np.exp(trellis.log_evidence), case.state("filtered_state"), case.summed.floor
     return checker(lesson).right_forecast(case, found.forecast) | {
         "observations": [lesson.as_cell(word) for word in lesson.words],
