@@ -19,6 +19,7 @@ from xlhmm.lesson.grid import has_arc_columns, row_labels
 from xlhmm.lesson.model import INITIAL, Lesson, Table
 from xlhmm.lesson.notebook import html_heading, html_table
 from xlhmm.lesson.starting import has_stationary
+from xlhmm.reference.emissions.numeric import sd_floor
 from xlhmm.reference.fit import criteria, objective, perplexity
 from xlhmm.reference.paths import backpointers, likeliest_states
 from xlhmm.reference.shown import Shown, as_cells
@@ -49,6 +50,14 @@ class Trace:
     def _shown(self) -> Shown:
         lesson = self.lesson
         return Shown(lesson, *(trellis_of(lesson, lesson.table, viterbi) for viterbi in (False, True)))
+
+    @property
+    def _status(self) -> str:
+        learnt = [] if self.lesson.is_frozen("sd") else [table.as_shown().get("sd") for table in self.tables[1:]]
+        if all(sds is None or sds.min() > sd_floor(self.lesson.observed) for sds in learnt):
+            return "OK"
+        floor = sd_floor(self.lesson.observed)
+        return f"Warning: a standard deviation has collapsed onto one point, and is held at its floor, {floor:.3g}."
 
     def paths(self) -> dict[str, list[str]]:
         """The best path and the likeliest states, under table 0."""
@@ -82,7 +91,7 @@ class Trace:
         names: dict[str, list[list[Any]]] = {
             "observations": [[lesson.as_cell(word)] for word in lesson.words],
             "smoothing": [[lesson.smoothing]],
-            "status": [["OK"]],
+            "status": [[self._status]],
             "scenario": [[lesson.scenario]],
             "shown_iteration": [[0]],
             "log_likelihood": [[trellis.log_likelihood] for trellis in self.trellises],
@@ -148,7 +157,7 @@ class Trace:
         )
 
     def as_text(self) -> str:
-        sections = [self._title]
+        sections = [self._title, *[self._status] * (self._status != "OK")]
         for k, table in enumerate(self.tables):
             sections.append(f"Table {k}\n{self._table_text(table)}")
             sections += [self._trellis_text(k)] if k < len(self.trellises) else []

@@ -28,15 +28,16 @@ from xlhmm.spreadsheet.plan import Chart, Series
 
 _POINT = 12_700
 _MARGIN = 3 * _POINT
+_LEVEL, _SLANTED = 1, -45 * 60_000
+"""In 60,000ths of a degree. At exactly 0, LibreOffice breaks crowded labels up and drops none."""
 
 
 def _font(size: int, bold: bool = False, colour: str = styles.INK) -> CharacterProperties:
     return CharacterProperties(sz=size * 100, b=bold, solidFill=colour)
 
 
-def _text(size: int, bold: bool = False, level: bool = False) -> RichText:
-    # Turned by 1/60,000 of a degree: at exactly 0, LibreOffice breaks crowded labels up and drops none.
-    body = RichTextProperties(rot=1, vert="horz") if level else None
+def _text(size: int, bold: bool = False, turn: int = 0) -> RichText:
+    body = RichTextProperties(rot=turn, vert="horz") if turn else None
     return RichText(bodyPr=body, p=[Paragraph(pPr=ParagraphProperties(defRPr=_font(size, bold)), r=[])])
 
 
@@ -132,7 +133,10 @@ def render_chart(chart: Chart) -> Any:
         drawn.y_axis.majorUnit = 0.25 if chart.y_range == (0, 1) else None
         drawn.x_axis.tickLblPos = "low"  # under the chart, even where values are negative
         if drawn.x_axis.tickLblSkip > 1:  # LibreOffice ignores the interval, and shows all the labels that fit
-            drawn.x_axis.txPr, drawn.x_axis.number_format = _text(10, level=True), '0"   "'
+            drawn.x_axis.txPr, drawn.x_axis.number_format = (
+                _text(10, turn=_SLANTED if chart.worded else _LEVEL),
+                '0"   "',
+            )
             drawn.x_axis.numFmt.sourceLinked = False
     if chart.overlay:
         lines: Any = LineChart(varyColors=False)

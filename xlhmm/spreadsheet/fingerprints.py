@@ -6,13 +6,13 @@ import zlib
 WIDTH = 3
 _DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 _UNSAID = str.maketrans("", "", "$ \n")
-_DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+(?:E[-+]?[0-9]+)?|E[-+][0-9]+)")
+_DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+(?:E[-+]?[0-9]+)?|E[-+][0-9]+|0{9})")
 
 
 def gist(formula: str) -> str:
     """What survives a spreadsheet program's respelling of numbers, case, spaces and dollar signs."""
     plain = formula.translate(_UNSAID).upper().replace("()", "")
-    if "." in plain or "E-" in plain or "E+" in plain:
+    if "." in plain or "E-" in plain or "E+" in plain or "000000000" in plain:
         return _DECIMAL.sub(lambda number: f"{float(number[0]):.9g}", plain)
     return plain
 

@@ -90,7 +90,9 @@ class MappedWorkbook:
 
         if not changes:
             self._check_steps()
-        return Case(inputs.design, self.map, inputs.lesson(), controls, evaluated if values else None, tolerance)
+        lesson = inputs.lesson()
+        tolerance = max(tolerance, checker(lesson).precision(lesson))
+        return Case(inputs.design, self.map, lesson, controls, evaluated if values else None, tolerance)
 
     def _typed_into(self, control: Control, inputs: Inputs) -> list[Result]:
         """A control that is a region too follows its formulas, and has None, wherever nothing has been typed."""

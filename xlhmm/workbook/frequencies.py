@@ -1,6 +1,7 @@
 """Formulas and cells that turn counts into probabilities, for the transitions and for symbols alike."""
 
 from xlhmm.lesson.grid import grid_parts
+from xlhmm.lesson.model import Lesson
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import column_sums
@@ -18,6 +19,11 @@ def relative_frequency(count: object, total: object, outcomes: int, previous: Ar
 def frequency_log(count: object, total: object) -> str:
     """What an outcome adds to the log-likelihood when its probability is its relative frequency."""
     return f"IF({count}=0,0,{count}*LN({count}/{total}))"
+
+
+def perplexity_of(log_likelihood: object, lesson: Lesson) -> str:
+    """Under densities it has no bound, so it is held at about the greatest number that a cell can hold."""
+    return f"EXP(MIN(709,-{log_likelihood}/events))" if lesson.family.numbers else f"EXP(-{log_likelihood}/events)"
 
 
 def add_count_table(

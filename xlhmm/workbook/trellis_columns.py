@@ -120,7 +120,7 @@ class TrellisColumns:
         def density(t: int, j: int) -> str:
             return f"EXP({cells.logs[t, j]}-{cells.shift[t, 0]:c})"
 
-        logs = Quantity("9A8762", '[<-1E+99]"−∞";[<=-100000]-0.0E+00;0.000', unbounded=True)
+        logs = Quantity("9A8762", '[<-1E+99]"−∞";[<0]-0.000;0.000', unbounded=True)
         self._group("log_density", cells.logs, definition, self._each("ln p(x|#)"), "log density", logs)
         self._group("shift", cells.shift, shift, ["shift"], "outlier", replace(logs, number="[=0]0;0.0"))
         quantity = replace(colours.EMITTED, number=styles.TINY)

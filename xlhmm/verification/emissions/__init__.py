@@ -22,6 +22,9 @@ class Checker(Protocol):
     def right_forecast(self, case: Case, states: Floats) -> Expected:
         """The forecast of the observations, given that of the states."""
 
+    def precision(self, lesson: Lesson) -> float:
+        """The relative error that rounding in the evidence may leave in a product over the steps."""
+
     def right_warning(self, case: Case) -> Says | None:
         """What the status must say of the reestimated tables, if anything."""
 

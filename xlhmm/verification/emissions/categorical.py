@@ -45,6 +45,10 @@ def right_forecast(case: Case, states: Floats) -> Expected:
     return {"forecast_observations": Within(states @ case.shown.trellis.table.emission, FADED)}
 
 
+def precision(lesson: Lesson) -> float:
+    return 0.0
+
+
 def right_warning(case: Case) -> None:
     return None
 

@@ -69,6 +69,12 @@ def right_forecast(case: Case, states: Floats) -> Expected:
     return {"forecast_observations": Within(np.column_stack([means, sds]), 1e-12 * abs(parameters).max() + FADED)}
 
 
+def precision(lesson: Lesson) -> float:
+    """The log density of a large count is a small difference of terms as large as x ln x."""
+    counts = lesson.observed[seen(lesson.observed)]
+    return 2e-15 * float((counts * np.log1p(counts)).sum()) if _are_counts(lesson) else 0.0
+
+
 def right_warning(case: Case) -> Says | None:
     lesson = case.lesson
     if "sd" not in lesson.emission_columns or lesson.is_frozen("sd") or not lesson.learning:

@@ -42,9 +42,9 @@ class Gaussian(Numeric):
         least = f"MIN({','.join(str(table.parts['sd']) for table in tables)})"
         text = (
             '"Warning: a standard deviation has collapsed onto one point, and is held at its floor, '
-            '"&sd_floor&". Try another first table, or fewer states."'
+            '"&ROUND(sd_floor,2-INT(LOG10(sd_floor)))&". Try another first table, or fewer states."'
         )
-        return [(f"{least}<=sd_floor*1.000001", text.replace("sd_floor", "ROUND(sd_floor,2-INT(LOG10(sd_floor)))"))]
+        return [(f"{least}<=sd_floor*1.000001", text)]
 
     def add_one_state(self, sheet: Sheet, mean: Area, count: Area, spare: Area) -> list[Area]:
         data, (spread, floor, sd) = self.observations, (mean.below(gap=gap) for gap in range(3))

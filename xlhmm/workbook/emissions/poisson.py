@@ -10,7 +10,7 @@ from xlhmm.workbook.emissions.numeric import Numeric
 
 class Poisson(Numeric):
     def ln_density(self, x: str, parameters: Sequence[str]) -> str:
-        """GAMMALN(x+1) is ln x!. Programs differ on POISSON of a large count, and it has no logarithm."""
+        """GAMMALN(x+1) is ln x!. POISSON has no logarithm, and would underflow far from the rate."""
         (rate,) = parameters
         return f"IF({rate}>0,{x}*LN({rate})-{rate}-GAMMALN({x}+1),IF({x}=0,0,{NO_PATH}))"
 

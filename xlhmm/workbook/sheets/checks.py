@@ -4,7 +4,7 @@ from xlhmm.lesson.model import STATIONARY
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.page import new_sheet
 from xlhmm.spreadsheet.plan import Sheet
-from xlhmm.workbook.frequencies import frequency_log
+from xlhmm.workbook.frequencies import frequency_log, perplexity_of
 from xlhmm.workbook.layout import CHECKS, CHECKS_ROW, Layout
 from xlhmm.workbook.sheets.status import add_status
 from xlhmm.workbook.stationary import add_stationary
@@ -55,6 +55,6 @@ def _baseline(sheet: Sheet, layout: Layout) -> None:
     formula = f"{frequency_log(stops, steps)}+{frequency_log(f'({steps}-{stops})', steps)}" if stops else "0"
     style = styles.PLAIN.showing(styles.LOGARITHM)
     sheet.compute("stop_log", stopping, formula, style, "the log-probability of stopping without structure")
-    formula, style = f"EXP(-(SUM({logs})+{stopping})/events)", styles.PLAIN.showing(styles.PERPLEXITY)
+    formula, style = perplexity_of(f"(SUM({logs})+{stopping})", lesson), styles.PLAIN.showing(styles.PERPLEXITY)
     sheet.compute("baseline", baseline, formula, style, "perplexity without structure")
     sheet.names |= {"observations_seen": seen, "events": events, "baseline": baseline}

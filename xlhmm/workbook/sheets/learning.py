@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import astuple, dataclass, replace
 
+import numpy as np
+
 from xlhmm.lesson.grid import entry_label
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
@@ -152,12 +154,28 @@ def _progress_charts(sheet: Sheet, layout: Layout, columns: Columns, watched: Ar
         sheet.charts.append(chart)
 
 
+def _first_window(layout: Layout, width: int) -> int:
+    """The step that the heat map opens at: the first, unless nothing there points to the watched state."""
+    lesson = layout.lesson
+    (favoured,) = np.nonzero(lesson.table.log_evidence(lesson.observed).argmax(axis=1) == featured_state(layout))
+    if not len(favoured) or favoured[0] < width:
+        return 1
+    return min(int(favoured[0]) - width // 6, layout.length - width + 1)
+
+
 def _heat_map(sheet: Sheet, layout: Layout, heat: Area, watched: Area) -> None:
     lesson, iterations, numbers, seen = layout.lesson, layout.spread(), heat.above(1), heat.above()
     small = replace(styles.LABEL, size=9, shrink=True)
     if heat.columns < layout.length:
         starts = Numbers(1, layout.length - heat.columns + 1, whole=True)
-        ask(sheet, sheet.at(4, 4, 1, 4), f"from {lesson.step_name}", "heat_from", 1, starts)
+        ask(
+            sheet,
+            sheet.at(4, 4, 1, 4),
+            f"from {lesson.step_name}",
+            "heat_from",
+            _first_window(layout, heat.columns),
+            starts,
+        )
         sheet.compute("heat_step", numbers, lambda _, c: f"heat_from+{c}", small, "a step of the heat map")
     else:
         sheet.fill(numbers, lambda _, c: c + 1, small)

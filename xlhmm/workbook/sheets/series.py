@@ -162,7 +162,7 @@ def _histogram(series: _Series, parameters: Area, shares: Area, place: Area) -> 
 
     placed = series.by_step("bin", 1, bin_of, "histogram", "bin no.")
     series.columns.take()
-    middle = by_bin("middles", 1, lambda b, _: f"{low:rc}+{b + 0.5}*{width:rc}" + "-0.5" * whole, "middle")
+    middle = by_bin("middles", 1, lambda b, _: f"{low:rc}+{b + 0.5}*{width:rc}" + "-0.5" * whole, "middle", kind.number)
     label = by_bin("labels", 1, lambda b, _: f'ROUND({middle[b, 0]},1-INT(LOG10({width:rc})))&""', "label")
     scale = f"(MAX(1,observations_seen)*{width:rc})"
     heights = by_bin("heights", 1, lambda b, _: f"COUNTIF({placed:rc},{b + 1})/{scale}", "the data", styles.DENSITY)

@@ -8,7 +8,7 @@ from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
 from xlhmm.workbook import block_charts, colours
 from xlhmm.workbook.blocks import Block
-from xlhmm.workbook.frequencies import add_count_table
+from xlhmm.workbook.frequencies import add_count_table, perplexity_of
 from xlhmm.workbook.layout import TRELLISES, Layout
 from xlhmm.workbook.maxima import NEARLY
 from xlhmm.workbook.reestimation import Reestimation
@@ -128,8 +128,7 @@ def _fit(sheet: Sheet, layout: Layout, block: Block, k: int) -> None:
         logarithm,
         f"ln p {where}",
     )
-    exponent = f"MIN(709,-{likelihood}/events)" if block.trellis.densities else f"-{likelihood}/events"
-    sheet.compute(f"perplexity_{k}", perplexity, f"EXP({exponent})", plain, f"perplexity {where}")
+    sheet.compute(f"perplexity_{k}", perplexity, perplexity_of(likelihood, layout.lesson), plain, f"perplexity {where}")
 
 
 def _criterion(layout: Layout, name: str, likelihood: Area) -> str:
