@@ -3,7 +3,16 @@
 from collections import Counter
 
 import pytest
-from helpers import ENGINES, TEMPLATES, book_of, dense, lesson_of, needs_libreoffice, random_document
+from helpers import (
+    ENGINES,
+    TEMPLATES,
+    book_of,
+    dense,
+    lesson_of,
+    needs_libreoffice,
+    random_document,
+    random_numbers_document,
+)
 
 import xlhmm
 from xlhmm.reading.lesson_file import parse_lesson
@@ -69,6 +78,7 @@ def test_nothing_is_placed_on_top_of_anything_else(exercise):
     lessons = [parse_lesson(random_document(seed, 8, 45, seed > 24), "random") for seed in range(50)]
     for lesson in [
         *lessons,
+        *(parse_lesson(random_numbers_document(seed, variations=True), "random") for seed in range(20)),
         dense(3, 20, 9),
         dense(5, 20, 9, algorithm="viterbi"),
         dense(13, 2, 4),
