@@ -193,6 +193,17 @@ def test_bad_lessons_are_named(lesson, message):
         xlhmm.load_lesson(lesson)
 
 
+@pytest.mark.parametrize(
+    ("lesson", "written"),
+    [
+        *((COUNTS, form) for form in ("2 9", "rate\nlow 2\nhigh 9", {"low": 2, "high": 9}, [[2], [9]])),
+        *((MEASURES, form) for form in ("-1 1\n3 2", "sd mean\nhigh 2 3\nlow 1 -1", " low high\nmean -1 3\nsd 1 2")),
+    ],
+)
+def test_ways_to_write_the_parameters(lesson, written):
+    assert xlhmm.load_lesson(lesson | {"emission": written}).table.same_as(xlhmm.load_lesson(lesson).table)
+
+
 def test_a_first_table_is_guessed_from_the_data(caplog):
     data = xlhmm.load_lesson("earthquakes").observed
     trace = xlhmm.trace({"family": "poisson", "states": 2, "iterations": 60}, observations=data)

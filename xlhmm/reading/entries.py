@@ -90,10 +90,9 @@ class TableReader:
         place = self.prefix + key
         if key == "start" and isinstance(value, str) and value.strip().casefold() in (STATIONARY, "uniform"):
             return value.strip().casefold()
-        if key == "emission" and self.of_numbers and isinstance(value, list) and len(names.symbols) == 1:
-            value = [row if isinstance(row, list) else [row] for row in value]
         if not isinstance(value, dict):
-            return read_grid(value, "start" if key == "prior" else key, place, self.folder, names.states)
+            parameters = self.of_numbers and key == "emission"
+            return read_grid(value, "start" if key == "prior" else key, place, self.folder, names.states, parameters)
         if not value:
             raise InputError(f"[{place}] is missing or empty")
         if key == "emission" and self.of_numbers and not any(isinstance(row, dict | list) for row in value.values()):

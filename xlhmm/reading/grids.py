@@ -49,8 +49,13 @@ class Grid:
         return replace(self, cells=cells, rows=rows, columns=columns)
 
 
-def read_grid(value: object, key: str, place: str, folder: Path | None, states: Sequence[str]) -> Grid:
-    """Read a matrix, a pasted grid or the name of a file. `states` are those known so far, if any are."""
+def read_grid(
+    value: object, key: str, place: str, folder: Path | None, states: Sequence[str], of_numbers: bool = False
+) -> Grid:
+    """Read a matrix, a pasted grid or the name of a file. `states` are those known so far, if any are.
+
+    `of_numbers` says that the cells are parameters such as rates, and need not be probabilities.
+    """
     if isinstance(value, Grid):
         return _checked(replace(value, place=place))
     if isinstance(value, list):
@@ -65,7 +70,21 @@ def read_grid(value: object, key: str, place: str, folder: Path | None, states: 
     else:
         with reading(place):
             lines = _lines_of_text(value)
-    return _checked(_with_heads(lines, key, place, states))
+    return _checked(_of_parameters(lines, place) if of_numbers else _with_heads(lines, key, place, states))
+
+
+def _of_parameters(lines: list[list[str]], place: str) -> Grid:
+    """Any number may be a parameter, so only words can be heads."""
+    lines = [line for line in lines if any(line)]
+    heads = None
+    while lines and not any(map(_is_number, lines[0])):
+        heads = lines.pop(0)
+    if not lines:
+        raise InputError(f"{place} holds no number; give it a row for each state")
+    labelled = not all(_is_number(line[0]) for line in lines) or (heads is not None and not heads[0])
+    cells: list[list[object]] = [list(line[labelled:]) for line in lines]
+    rows = tuple(_name(line[0]) for line in lines) if labelled else None
+    return Grid(place, cells, rows, tuple(heads[-len(cells[0]) :]) if heads else None)
 
 
 def _lines_of_file(path: Path, key: str) -> list[list[str]]:

@@ -81,6 +81,8 @@ def parse_lesson(document: dict[str, Any], name: str, folder: Path | None = None
     lesson = _with_observations(document, lesson, folder)
     if "step_labels" in document and lesson.sequences:
         lesson = replace(lesson, step_labels=read_step_labels(document["step_labels"], lesson))
+    elif "step_labels" in document:
+        notice("the lesson has no observations for its step_labels, so they are left out; put them in the data file.")
     return replace(
         lesson,
         known_states=read_known_states(document["known_states"], lesson) if "known_states" in document else (),

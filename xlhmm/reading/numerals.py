@@ -13,6 +13,8 @@ from xlhmm.reading.symbols import GAPS, Alphabet
 
 POINT, COMMA = ".", ","
 _GAP_MARKS = ("?", ".", "..", "-", "–", "—", *GAPS)
+_DEBIT = re.compile(r"\([$€£¥]?([0-9][^()]*+)\)|([0-9][^-]*+)-")
+"""How accounts write a negative number: (0.25) or 0.25-."""
 _FORMS = {
     mark: re.compile(
         rf"[-+]?(?:(?:[1-9][0-9]{{0,2}}(?P<group>[{other}'’ _])[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*+|[0-9]++)"
@@ -26,6 +28,8 @@ _FORMS = {
 def number_with(mark: str, word: str) -> float | None:
     """The number that a word spells under one decimal mark. A sign for money or per cent is passed over."""
     plain = unicodedata.normalize("NFKC", word[:400]).replace("−", "-").strip("$€£¥% ")
+    if debit := _DEBIT.fullmatch(plain):
+        plain = "-" + (debit[1] or debit[2])
     match = _FORMS[mark].fullmatch(plain)
     return float(plain.replace(match["group"] or "_", "").replace(mark, ".")) if match else None
 

@@ -57,8 +57,8 @@ def numbers_the_steps(cells: Sequence[str], search: Search) -> bool:
 
 def _is_plainly_data(row: Row, width: int, search: Search) -> bool:
     cells = [cell for cell in row.cells if cell]
-    if numbers_the_steps(row.cells, search):
-        return False
+    if numbers_the_steps(row.cells, search) or (search.alphabet.takes_gaps and width > 1 and set(cells) == {"-"}):
+        return False  # the dashes are a row of units
     if all(words.is_number(cell) or words.is_gap(cell) for cell in cells):
         return True
     found = sum(map(search.is_data, cells))

@@ -30,7 +30,8 @@ def _are_two_columns(lines: list[str], numbers: list[str], search: Search) -> bo
         return False
     first = next(n for n, line in enumerate(lines) if line.strip('"') == numbers[0])
     headed = bool(first) and len(lines[first - 1].split(",")) == len(lines[first].split(",")) > 1
-    counting = len(numbers) > 2 and words.counts_up([re.split("[, ]", line)[0] for line in lines[first:-1]])
+    firsts = [re.split("[, ]", line)[0] for line in lines[first:] if line[0].isdigit()]
+    counting = len(firsts) > 2 and words.counts_up(firsts)
     return '"' not in lines[first] and (headed or counting or len(lines) == 1 or search.column not in (None, "1"))
 
 

@@ -119,6 +119,7 @@ def _trellis(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
 def _reestimation(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
     lesson, block, n = layout.lesson, layout.blocks[0], layout.n
     task = "2. Turn the expected counts, summed over all the data, into the next table."
+    task += " w is a step's posterior, and x its observation." * bool(lesson.family.numbers)
     task += f" Add {lesson.smoothing:g} to each count first." * bool(lesson.smoothing)
     task += f" Frozen: {', '.join(lesson.frozen)}." * bool(lesson.frozen)
     sheet.write(sheet.at(top, 1), task, styles.CAPTION)
