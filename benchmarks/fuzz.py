@@ -118,6 +118,10 @@ def targets(folder: Path) -> dict[str, tuple[list[bytes], Callable[[Path], objec
         "lesson": ([path.read_bytes() for path in template_files().values()], read_lesson),
         "model": (MODELS, read_lesson),
         "data": ([(EXAMPLES / "diary.csv").read_bytes(), *DATA], read_data),
+        "series": (
+            [b'year,level\n2001,"1,234.5"\n2002,\n2003,-3\n', b"Tag;Wert\n1.2.2001;1,5\n2.2.2001;NA\n3.2.2001;2e3\n"],
+            lambda path: xlhmm.trace({"family": "gaussian", "states": 2, "iterations": 1}, observations=path).as_text(),
+        ),
         "corpus": ([(EXAMPLES / "test.txt").read_bytes(), conllu * 2, b"a\tX\nb\tY\n\n"], lambda p: xlhmm.tag(p, p)),
         "answers": (
             [(EXAMPLES / "bob.csv").read_bytes(), xlhmm.trace(lesson, iterations=0).as_text().encode()],
