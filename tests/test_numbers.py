@@ -27,7 +27,7 @@ HARD = {
     "thousands": COUNTS | {"emission": [3000, 9000], "observations": [2950, 3100, 9100, 8800, 3020] * 3},
     "millions": COUNTS | {"emission": [3e6, 3.004e6], "observations": [2999000, 3001000, 3005000, 3003500] * 4},
     "only zeros": COUNTS | {"emission": [0, 5], "observations": [0, 0, 0, 4, 6, 5], "algorithm": "viterbi"},
-    "outlier": MEASURES | {"observations": [-1.5, 0, 123, 2.5, 5, 0.3]},
+    "outlier": MEASURES | {"observations": [-1.5, 0, 123, 2.5, 5, 0.3], "scaling": False},
     "outlier, scaled": MEASURES | {"observations": [-1.5, 0, 123, 2.5, 5, 0.3] * 3, "frozen": ["emission"]},
     "above 1": MEASURES
     | {"emission": [[0, 0.001], [0.003, 0.002]], "observations": [0.001, -0.0005, 0.004, 0.003] * 5},
@@ -142,6 +142,11 @@ def test_random_lessons_verify(seed, tmp_path):
     document = random_numbers_document(seed, variations=True, most_states=4, most_steps=6)
     book = xlhmm.build(document, tmp_path / "book.xlsx", exercise=seed % 4 == 3)
     assert xlhmm.verify(book, engine="formualizer", trials=3).first is None
+
+
+def test_only_a_short_and_ordinary_lesson_goes_unscaled():
+    lessons = MEASURES, MEASURES | {"room": 13}, MEASURES | {"observations": [0, 123]}
+    assert [xlhmm.trace(lesson).scaled for lesson in lessons] == [False, True, True]
 
 
 def test_a_state_without_weight_keeps_its_parameters():

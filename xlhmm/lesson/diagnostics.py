@@ -78,14 +78,12 @@ def warn_of_stray_labels(lesson: Lesson) -> None:
 def needs_scaling(lesson: Lesson) -> bool:
     if lesson.scaling is not None:
         return lesson.scaling
-    if lesson.family.numbers and max(lesson.room or 0, *map(len, lesson.sequences)) > _FEW_DENSITIES:
-        return True
     tables = {id(table): table for table in (lesson.table, *(s.table for s in lesson.scenarios.values()))}
-    if (
-        lesson.room
-        and lesson.symbols
-        and any(lesson.room * _worst_step(table) < _SCALE_BELOW for table in tables.values())
-    ):
+    if lesson.family.numbers:
+        long = max(lesson.room or 0, *map(len, lesson.sequences)) > _FEW_DENSITIES
+        if long or any(shifts(table.log_evidence(lesson.observed)).any() for table in tables.values()):
+            return True
+    elif lesson.room and any(lesson.room * _worst_step(table) < _SCALE_BELOW for table in tables.values()):
         return True
     return any(could_underflow(lesson, table) for table in tables.values())
 

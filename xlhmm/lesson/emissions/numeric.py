@@ -8,7 +8,7 @@ import numpy as np
 from xlhmm.lesson.arrays import Floats, Observed, seen
 from xlhmm.lesson.emissions import PROBABILITY, Allowed
 
-SHIFT_BEYOND = 100
+SHIFT_BEYOND = 50
 """A sheet divides a step's densities by the greatest, if the logarithm of that is further than this from 0."""
 
 

@@ -37,6 +37,8 @@ def _as_the_sheet_filters(case: Case) -> Filtering:
         predicted, row = np.roll(found.filtered, 1, axis=0) @ table.transition, found.filtered[-1]
         for ahead in range(len(forecast)):
             row = forecast[ahead] = row @ table.transition
+    elif forecast.any() and found.filtered[-1] @ table.transition.sum(axis=1) < FADED:
+        forecast[:] = np.nan  # the only states that can go on have underflowed
     predicted[firsts] = found.predicted[firsts] if case.lesson.as_printed else table.start
     return Filtering(predicted, found.filtered, forecast)
 
