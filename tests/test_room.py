@@ -32,7 +32,7 @@ def test_pasted_data_give_the_numbers_of_a_workbook_built_for_them(built, data, 
     for name, rows in xlhmm.trace(observations=list(data), iterations=2).as_names().items():
         found, wanted = (
             [cells.lookup(cell) for cell in cells.area(name)],
-            [near(x, 1e-12 * ("log" in name)) for row in rows for x in row],
+            [near(x, 1e-12 * ("log" in name or name == "bic")) for row in rows for x in row],
         )
         if name != "status":
             assert found[: len(wanted)] == wanted, name

@@ -32,7 +32,8 @@ def all_paths(case: Case) -> Expected:
     arcs = np.vstack([arcs, visits[-1]]) if stops else arcs
     totals = arcs.sum(axis=0)
     ratios = np.where(totals > 0, (arcs / np.maximum(totals, NOTHING)).astype(object), "–")
-    ratios[:, (totals > 0) & (totals < floor * 1e10)] = np.nan
+    # A density that is 0 here may be a tiny number in a program with longer floats.
+    ratios[:, ((totals > 0) | bool(lesson.family.numbers)) & (totals < floor * 1e10)] = np.nan
     mu = np.exp(case.maximised.log_alpha(scaled=False)[:steps])
     unlisted = (table.ending == 0) & ("listed_paths" in case.facts)
     return {

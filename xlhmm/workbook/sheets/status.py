@@ -200,8 +200,10 @@ def _iteration(layout: Layout) -> _Cases:
 
 def _results(layout: Layout) -> _Cases:
     cells, last = layout.blocks[0].trellis, layout.tables[-1].emitting
+    # The perplexities come first, so that the trellises are computed in order. If LibreOffice 7.4 begins at the last
+    # table of 30, it recurses too deeply and leaves #VALUE! in an early one.
     failed = (
-        f"COUNT(perplexity,{last})<{len(layout.blocks) + last.size}"
+        f"COUNT(perplexity)+COUNT({last})<{len(layout.blocks) + last.size}"
         if layout.lesson.learning
         else "COUNT(perplexity)<1"
     )
