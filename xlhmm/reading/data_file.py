@@ -11,10 +11,10 @@ from xlhmm.reading.data.fasta import fasta_sequences, is_fasta
 from xlhmm.reading.data.lists import listed_sequences
 from xlhmm.reading.data.search import Search, Words
 from xlhmm.reading.data.sequences import sequences_in
-from xlhmm.reading.data.series import separator_of, step_labels
+from xlhmm.reading.data.series import step_labels
 from xlhmm.reading.data.table import find_table
 from xlhmm.reading.data.text import check_lines, rows_of
-from xlhmm.reading.numerals import COMMA, Numerals, alphabet_of
+from xlhmm.reading.numerals import alphabet_of
 from xlhmm.reading.rows import Row, sheets_of, uncommented
 
 SPLITS = ("lines", "blank", "none")
@@ -65,8 +65,6 @@ def _in_text(text: str, search: Search) -> _Found:
     text = uncommented(text, search.alphabet.symbols)
     if sequences := listed_sequences(text, search):
         return sequences, ()
-    if isinstance(search.alphabet, Numerals) and separator_of(text[:50_000], search) == ";":
-        search.alphabet.mark = COMMA  # a spreadsheet writes semicolons where the comma is its decimal mark
     return _in_table(rows_of(text, search), search)
 
 

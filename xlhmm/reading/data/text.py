@@ -6,6 +6,7 @@ from xlhmm import limits
 from xlhmm.messages import InputError
 from xlhmm.reading.data.search import Search
 from xlhmm.reading.data.series import separator_of
+from xlhmm.reading.numerals import COMMA, Numerals
 from xlhmm.reading.rows import Row, split_rows
 
 _SPACES = ""
@@ -23,8 +24,11 @@ def rows_of(text: str, search: Search) -> list[Row]:
     filled = sum(bool(line.strip(" \t,;")) for line in text.split("\n"))
     limits.at_most(limits.DATA_ROWS, filled, "rows", f"use at most {limits.STEPS:,} steps")
     limits.at_most(limits.DATA_CELLS, max(map(text.count, " \t,;|")) // 2, "cells", "use fewer steps or columns")
-    if search.alphabet.takes_gaps:
-        return _split(re.sub(r'(?m)^""$', "?", text), separator_of(text[:_SAMPLE], search), search)
+    if isinstance(search.alphabet, Numerals):
+        separator = separator_of(text[:_SAMPLE], search)
+        if separator == ";":
+            search.alphabet.mark = COMMA  # a spreadsheet writes semicolons where the comma is its decimal mark
+        return _split(re.sub(r'(?m)^""$', "?", text), separator, search)
     rows = _split(text, _separator(text[:_SAMPLE], search), search)
     if search.split != "blank" and all(len(row.cells) < 2 for row in rows):
         _check_no_empty_quotes(text)
