@@ -49,7 +49,8 @@ class Trace:
     @cached_property
     def _shown(self) -> Shown:
         lesson = self.lesson
-        return Shown(lesson, *(trellis_of(lesson, lesson.table, viterbi) for viterbi in (False, True)))
+        own, other = self.trellises[0], trellis_of(lesson, lesson.table, not lesson.viterbi)
+        return Shown(lesson, other, own) if lesson.viterbi else Shown(lesson, own, other)
 
     @property
     def _status(self) -> str:
