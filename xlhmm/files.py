@@ -1,6 +1,5 @@
 """Reading files as people save them, and writing without losing anything."""
 
-import codecs
 import io
 import os
 import re
@@ -11,17 +10,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import webencodings
+
 from xlhmm import limits
-from xlhmm.messages import InputError, notice, quoted
+from xlhmm.messages import InputError, quoted
 
 PathLike = str | os.PathLike[str]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_NAME_THE_ENCODING = (
+    "name its code page with --encoding, such as cp1252 for Windows in western Europe and the Americas, "
+    "or save it as UTF-8 (in Excel, Save As and then CSV UTF-8)"
 )
 
 
@@ -63,39 +61,35 @@ def composed(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def decode(content: bytes, encoding: str | None = None) -> str | None:
-    """The text, with plain line ends and composed accents; None if it needs a code page named."""
+def text_of(content: bytes, encoding: str | None = None) -> str:
+    """A file's text, with plain line ends and composed accents.
+
+    `encoding` is the code page of a file that is not Unicode. One name serves all the files of a command, so it
+    must leave a lesson in UTF-8 alone while it serves the CSV file that Excel saved.
+    """
     if is_spreadsheet(content):
         raise InputError("is a spreadsheet or an archive where text was expected; save it as text or CSV")
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    head = content[:2000]
-    if not marked and not encoding and head.count(0) * 8 > len(head):
-        marked = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    text = _as_unicode(content)
     try:
-        text = content.decode(marked or encoding or "utf-8")
+        text = content.decode(encoding or "utf-8") if text is None else text
     except LookupError:
-        raise InputError(f"--encoding {quoted(encoding)} is not an encoding; try cp1252 or utf-8") from None
+        raise InputError(f"--encoding {quoted(encoding)} is not an encoding; try cp1252") from None
     except UnicodeError as error:
-        if marked or encoding:
-            raise InputError(f"is not {marked or encoding} text: {error}") from None
-        return None
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"line {line} is not {encoding or 'Unicode'} text; {_NAME_THE_ENCODING}") from None
     if "\0" in text:
-        raise InputError("is not a text file")
+        raise InputError(f"is not a text file; if it should be, {_NAME_THE_ENCODING}")
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return composed(text.removesuffix("\x1a"))
 
 
-def text_of(content: bytes, source: object, encoding: str | None = None) -> str:
-    """Decode, falling back on Windows-1252 with a notice that shows how that came out."""
-    text = decode(content, encoding)
-    if text is None:
-        text = decode(content.decode("cp1252", "replace").encode()) or ""
-        number, line = next((n, line) for n, line in enumerate(text.split("\n"), 1) if not line.isascii())
-        notice(
-            f"{source} is not UTF-8, so it was read as Windows-1252: line {number} is {quoted(line)}. "
-            "If that is wrong, save the file as UTF-8."
-        )
-    return text
+def _as_unicode(content: bytes) -> str | None:
+    """The text, if it is in UTF-8, or in UTF-16 with a byte-order mark."""
+    try:
+        text: str = webencodings.decode(content, "utf-8", errors="strict")[0]
+    except UnicodeError:
+        return None
+    return None if "\0" in text else text
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import openpyxl
 import pytest
-from helpers import lesson_of
 
 import xlhmm
 
@@ -54,19 +53,26 @@ def test_one_sequence_in_many_shapes(text, tmp_path):
     assert read(text, tmp_path) == ONE
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252", "cp1250"])
-def test_encodings(encoding, tmp_path):
-    assert read("Journée;glaces\r\n1;2\r\n2;3\r\n3;3\r\n4;1\r\n".encode(encoding), tmp_path) == ONE
+DIARY = "Journée;glaces\r\n1;2\r\n2;3\r\n3;3\r\n4;1\r\n"
 
 
-def test_the_symbols_tell_the_code_page(tmp_path):
-    def lesson(*symbols):
-        return lesson_of(observations=[symbols[0]], emission={state: dict.fromkeys(symbols, 0.5) for state in "CH"})
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_unicode_needs_no_option(encoding, tmp_path):
+    assert read(DIARY.encode(encoding), tmp_path) == ONE
 
-    assert read("да\nнет\n".encode("cp1251"), tmp_path, lesson("да", "нет")) == ["да нет"]
-    with pytest.raises(xlhmm.InputError, match="--encoding"):
-        read(b"\xe9", tmp_path, lesson("é", "й"))
-    assert read(b"\xe9", tmp_path, lesson("é", "й"), encoding="cp1251") == ["й"]
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp850", "mac-roman", "utf-16-le", "utf-32"])
+def test_any_other_encoding_must_be_named(encoding, tmp_path):
+    with pytest.raises(xlhmm.InputError, match=r"--encoding, such as cp1252.*save it as UTF-8"):
+        read(DIARY.encode(encoding), tmp_path)
+    assert read(DIARY.encode(encoding), tmp_path, encoding=encoding) == ONE
+
+
+def test_a_code_page_leaves_a_unicode_lesson_alone(tmp_path):
+    text = 'symbols = ["да", "нет"]\ntransition = [[1]]\nemission = [[0.5, 0.5]]\n'
+    for encoding in ("utf-8", "cp1251"):
+        (tmp_path / "lesson.toml").write_text(text, encoding=encoding)
+        assert read("да\nнет\n".encode("cp1251"), tmp_path, tmp_path / "lesson.toml", encoding="cp1251") == ["да нет"]
 
 
 @pytest.mark.parametrize(

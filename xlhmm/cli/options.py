@@ -32,7 +32,7 @@ def lesson_options(command: _Command) -> _Command:
             click.option("--decimal", metavar=".|,", help="FILE's decimal mark. The other one groups thousands."),
             click.option("--separator", metavar="MARK", help="What parts FILE's cells: , ; | tab space spaces none."),
             click.option("--table", type=int, metavar="N", help="Which of FILE's tables to read, from 1."),
-            click.option("--encoding", metavar="NAME", help="The code page of FILE, such as cp1251."),
+            click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode: cp1252."),
         )
     ):
         command = option(command)

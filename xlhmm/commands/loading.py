@@ -67,14 +67,12 @@ class Options(TypedDict, total=False):
 
 
 def locate(source: PathLike) -> Path:
-    """Find the file of that name, or else the template."""
+    """The template of that name, or else the file. `./icecream` names a file, and so does a `Path` that exists."""
     path, templates = as_path(source, "the lesson"), template_files()
     try:
-        if path.is_file():
-            return path
-        if str(source) in templates:
+        if str(source) in templates and (isinstance(source, str) or not path.is_file()):
             return templates[str(source)]
-        if path.exists() or path.suffix or len(path.parts) > 1:
+        if path.exists() or path.suffix or str(source) != path.name:
             return path
     except OSError:
         return path
@@ -90,7 +88,8 @@ def load_lesson(source: LessonLike = DEFAULT, **options: Unpack[Options]) -> Les
         return source
     lesson, label = _read(source, given)
     data = given.get("observations", "")
-    if not (isinstance(data, str) and data) and (stray := next((k for k in DATA_OPTIONS if given.get(k)), None)):
+    stray = next((option for option in DATA_OPTIONS if given.get(option) and option != "encoding"), None)
+    if stray and not (isinstance(data, str) and data):
         raise InputError(f"{flag_of(stray)} says how to read a file of --observations, which was not given")
     if data != "":
         label = f"{data if isinstance(data, str) else 'observations'} under {label}"
@@ -204,7 +203,8 @@ def _read(source: object, given: dict[str, Any]) -> tuple[Lesson, str]:
 
             return read_workbook(content, path.stem), str(source)
         limits.at_most(limits.LESSON_BYTES, len(content), "bytes", "use a smaller file")
-        return _parsed(read_document(text_of(content, path), path.suffix), path.stem, path.parent, given), str(source)
+        document = read_document(text_of(content, given.get("encoding")), path.suffix)
+        return _parsed(document, path.stem, path.parent, given), str(source)
 
 
 def _with_settings(lesson: Lesson, options: dict[str, Any]) -> Lesson:

@@ -23,7 +23,7 @@ _LARGE, _END = 500_000, 5_000
 def read_answers(content: bytes, path: Path, solution: Solution) -> Submission:
     if content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff")):
         raise InputError("is a PDF or a picture; hand in the text that the program printed")
-    text = "\n".join(_lines_of_sheets(content)) if is_spreadsheet(content) else text_of(content, path)
+    text = "\n".join(_lines_of_sheets(content)) if is_spreadsheet(content) else text_of(content)
     if path.suffix.lower() in _PROGRAMS:
         raise InputError("is a program; run it, and check what it prints")
     text = _printed_by_notebook(text) if path.suffix.lower() == ".ipynb" else text

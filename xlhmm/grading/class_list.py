@@ -39,7 +39,7 @@ def read_names(path: Path) -> list[str]:
             rows = next(iter(sheets_of(content).values()), [])
             names = _names_in(_READER.in_sheet(rows))
         else:
-            names = _READER.read_text(uncommented(text_of(content, path)), _names_in)
+            names = _READER.read_text(uncommented(text_of(content)), _names_in)
     notice(f"{path}: read {counted(len(names), 'student')}: {listed(map(quoted, names), 2)}.")
     return names
 

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from xlhmm import limits
-from xlhmm.files import decode, is_spreadsheet, read_bytes
+from xlhmm.files import is_spreadsheet, read_bytes, text_of
 from xlhmm.lesson.emissions.gaussian import Gaussian
 from xlhmm.lesson.first_guess import with_features
 from xlhmm.lesson.model import Lesson, Sequences
@@ -29,7 +29,6 @@ from xlhmm.reading.data.sequences import Found, sequences_in
 from xlhmm.reading.numerals import Numerals, alphabet_of
 from xlhmm.reading.vectors import encode_features
 
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "mac-roman")
 _SHOWN = 4
 _DECLARED_MISSING = re.compile(r"(?i)missing.{0,40}?(-9[9.0]*[90])(?![0-9])")
 """As in a title that says `Missing: -999`."""
@@ -67,10 +66,8 @@ def read_observations(path: Path, lesson: Lesson, options: DataOptions | None = 
         content = read_bytes(path, limits.DATA_BYTES)
         if is_spreadsheet(content):
             data = _in_spreadsheet(content, search)
-        elif (text := decode(content, options.encoding)) is not None:
-            data = _in_text(text, search)
         else:
-            data = _in_any_code_page(content, search)
+            data = _in_text(text_of(content, options.encoding), search)
     notice(f"{path}: {data.summary}" + ("" if data.summary.endswith("…") else "."))
     return data
 
@@ -136,25 +133,6 @@ def _in_spreadsheet(content: bytes, search: Search) -> Data:
     if len(sheets) > 1:
         search.remarks.append(f"used only the sheet {quoted(name)}")
     return _in_table(_reader(search).in_sheet(sheets.get(name, [])), search, [])
-
-
-def _in_any_code_page(content: bytes, search: Search) -> Data:
-    """The lesson's symbols tell which code page is meant: one in which the file has a letter of theirs."""
-    letters = {letter for symbol in search.alphabet.symbols for letter in symbol if not letter.isascii()}
-    pages = [page for page in _CODE_PAGES if letters and not letters.isdisjoint(content.decode(page, "ignore"))]
-    readings: dict[Data, str] = {}
-    failures = []
-    for page in pages or ["cp1252"]:
-        try:
-            text = decode(content, page) if pages else decode(content.decode(page, "replace").encode())
-            readings.setdefault(_in_text(text or "", replace(search, remarks=[])), page)
-        except InputError as error:
-            failures.append(error)
-    if not readings:
-        raise InputError(f"{failures[0]}. The file is not UTF-8: --encoding names its code page")
-    if len(readings) > 1:
-        raise InputError(f"reads differently as {listed(readings.values())}; choose with --encoding")
-    return next(iter(readings))
 
 
 def _in_table(table: Table, search: Search, missing: list[str]) -> Data:

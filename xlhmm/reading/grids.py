@@ -89,7 +89,7 @@ def read_grid(
 def _lines_of_file(path: Path, key: str) -> list[list[str]]:
     content = read_bytes(path, limits.DATA_BYTES)
     if not is_spreadsheet(content):
-        return _lines_of_text(text_of(content, path))
+        return _lines_of_text(text_of(content))
     sheets = sheets_of(content)
     named = [name for name in sheets if key[:4] in name.casefold()]
     numeric = [name for name, rows in sheets.items() if any(_is_number(cell) for row in rows for cell in row.cells)]

@@ -68,7 +68,7 @@ def read_sentences(path: Path, request: Request, keep_tags: bool = True) -> tupl
 
 def _text(path: Path, request: Request) -> Text:
     with reading(path):
-        return _laid_out(path, text_of(read_bytes(path, limits.CORPUS_BYTES), path, request.encoding), request)
+        return _laid_out(path, text_of(read_bytes(path, limits.CORPUS_BYTES), request.encoding), request)
 
 
 def _laid_out(path: Path, content: str, request: Request) -> Text:
@@ -90,7 +90,7 @@ def _texts_in(folder: Path, request: Request) -> tuple[dict[Path, Text], list[Pa
             content = read_bytes(file, limits.CORPUS_BYTES)
             if b"\0\0\0\0" in content[:2000] or content.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\x89PNG")):
                 skipped.append(file)
-            elif (text := _laid_out(file, text_of(content, file, request.encoding), request)).first:
+            elif (text := _laid_out(file, text_of(content, request.encoding), request)).first:
                 texts[file] = text
     return texts, skipped
 

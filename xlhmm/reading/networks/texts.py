@@ -15,7 +15,7 @@ def text_in(path: Path, encoding: str | None = None) -> str:
         content = read_bytes(path, limits.DATA_BYTES)
         if is_spreadsheet(content):
             raise InputError("is a spreadsheet, but this is read as plain text; save it as a .txt file")
-        return values.as_text(text_of(content, path, encoding), "its text", limits.DATA_BYTES)
+        return values.as_text(text_of(content, encoding), "its text", limits.DATA_BYTES)
 
 
 def inline_or_file(document: dict[str, Any], key: str, folder: Path | None) -> tuple[object, str]:

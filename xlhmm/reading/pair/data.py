@@ -36,7 +36,7 @@ def with_pairs_in(lesson: Lesson, path: Path, encoding: str | None = None) -> Le
         content = read_bytes(path, limits.DATA_BYTES)
         if is_spreadsheet(content):
             pairs = finder.pairs_in(reader.in_sheet(next(iter(sheets_of(content).values()), [])))
-        elif records := fasta_records(text := uncommented(text_of(content, path, encoding))):
+        elif records := fasta_records(text := uncommented(text_of(content, encoding))):
             pairs = _two_by_two(list(map(letters_of, records)))
         else:
             pairs = reader.read_text(text, finder.pairs_in)
