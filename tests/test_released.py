@@ -5,7 +5,7 @@ import re
 
 import pytest
 from helpers import RELEASED, Evaluated, book_of, edited, near, needs_libreoffice
-from office import delete_sheet, insert_rows, rename_sheet
+from office import delete_sheet, insert_columns, insert_rows, rename_sheet
 from pinned import draws_of, names_of
 from pytest import approx
 
@@ -76,41 +76,52 @@ def test_a_lesson_file_of_format_1():
 def test_a_copy_that_was_saved_again_has_no_false_edits(path, tmp_path):
     verdict = xlhmm.verify(edited(path, tmp_path / "copy.xlsx", {}), engine="formualizer", trials=0)
     assert (verdict.first, verdict.rewritten, verdict.unchecked) == (None, (), ())
-    assert ("approximate" in verdict.as_text()) == path.stem.startswith("format-1")
+    assert "Compared: " in verdict.as_text() and "log_likelihood" in verdict.names
+    assert ("other formulas were not checked" in verdict.as_text()) == path.stem.startswith("format-1")
+
+
+def damaged(name, place, change, folder):
+    """The verdict on a copy with one cell changed, and that cell. It is the last of a defined name, or an address."""
+    path = RELEASED / f"format-{name}.xlsx"
+    names = book_of(path).names
+    cell = names[place][-1, -1].qualified("").replace("$", "") if place in names else place
+    return xlhmm.verify(edited(path, folder / "bad.xlsx", {cell: change}), engine="formualizer"), cell
 
 
 @pytest.mark.parametrize(
-    ("name", "cell", "change"),
+    ("name", "place", "change"),
     [
-        ("icecream", "Trellises!D29", "=0.03591"),
-        ("icecream", "Diagram!D99", lambda formula: formula + "/2"),
-        ("icecream", "Learning!D32", "=0.9"),
-        ("five-states-viterbi", "Decoding!D14", '="A"'),
-        ("scaled", "All paths!K7", "=0.4"),
-        ("missing", "Samples!C7", '="rest"'),
-        ("icecream", "Questions!G8", '="no"'),
-        ("sequences", "Scenarios!E11", lambda formula: formula.replace("+1,", "+2,")),
-        ("tagged", "Counts!F8", "=9"),
-        ("five-states", "Shown!D35", 0.25),
-        ("icecream", "Checks!C22", lambda formula: formula.replace('"blank"', '"ok"')),
-        ("icecream", "Checks!C11", lambda formula: formula.replace("<0", "<-5")),
-        ("scaled-exercise", "Worksheet!C7", "=0.5"),
+        ("1-icecream", "Trellises!D29", "=0.03591"),  # which is right on its own inputs
+        ("1-five-states-viterbi", "Decoding!D14", '="A"'),
+        ("1-scaled-exercise", "alpha_0", 0.25),
+        ("2-poisson", "rate_1", lambda formula: formula + "*1.001"),
+        ("2-silent", "data_probability", lambda formula: formula + "*1.001"),
+        ("2-pair", "matches", 0.5),
+        ("2-first-order", "baseline", lambda formula: formula + "*1"),  # no documented name can vouch for these
+        ("2-exercise", "events", 3),
     ],
 )
-def test_a_wrong_cell_is_named_on_every_sheet_of_format_1(name, cell, change, tmp_path):
-    path = edited(RELEASED / f"format-1-{name}.xlsx", tmp_path / "bad.xlsx", {cell: change})
-    fault = xlhmm.verify(path, engine="formualizer").first
-    assert f"{fault.sheet}!{fault.cell}" == cell
+def test_a_damaged_workbook_fails_at_the_damaged_cell(name, place, change, tmp_path):
+    verdict, cell = damaged(name, place, change, tmp_path)
+    assert f"{verdict.first.sheet}!{verdict.first.cell}" == cell
+
+
+def test_damage_to_an_unnamed_cell_of_format_1_shows_in_the_names_that_it_feeds(tmp_path):
+    verdict, _ = damaged("1-icecream", "Trellises!G29", lambda formula: formula + "*2", tmp_path)
+    assert verdict.first.meaning == "posterior_0, row 3, column 1"
+
+
+def test_a_changed_formula_passes_if_its_name_vouches_for_it(tmp_path):
+    verdict, cell = damaged("2-first-order", "alpha_0", lambda formula: formula + "*1", tmp_path)
+    assert (verdict.first, verdict.rewritten) == (None, (cell,))
 
 
 @needs_libreoffice
 @pytest.mark.always
-def test_format_1_follows_its_sheets_but_not_inserted_rows(office, tmp_path):
-    source = RELEASED / "format-1-icecream.xlsx"
-    path = office.edit(source, tmp_path / "mine.xlsx", rename_sheet("Trellises", "Lecture"), delete_sheet("Samples"))
-    verdict = xlhmm.verify(path, engine="formualizer")
-    assert (verdict.first, verdict.gone) == (None, ("Samples",))
-    moved = office.edit(source, tmp_path / "moved.xlsx", insert_rows("Trellises", 24))
-    with pytest.raises(xlhmm.InputError, match="rows or columns have been inserted"):
-        xlhmm.verify(moved)
-    assert xlhmm.verify(xlhmm.build(moved, tmp_path / "again.xlsx"), engine="formualizer").ok
+def test_format_1_is_followed_by_its_names(office, tmp_path):
+    edits = rename_sheet("Trellises", "Lecture"), delete_sheet("Samples"), insert_rows("Lecture", 24)
+    path = office.edit(RELEASED / "format-1-icecream.xlsx", tmp_path / "mine.xlsx", *edits)
+    assert xlhmm.verify(path, engine="formualizer").first is None
+    wider = office.edit(path, tmp_path / "wider.xlsx", insert_columns("Lecture", "F"))
+    with pytest.raises(xlhmm.InputError, match="rows or columns have been inserted or deleted within beta_0"):
+        xlhmm.verify(wider, engine="formualizer")

@@ -12,6 +12,7 @@ import click
 from xlhmm.cli import build, check, lessons, tag
 from xlhmm.cli.options import examples
 from xlhmm.messages import LOG, InputError
+from xlhmm.version import __version__
 
 
 @click.group(
@@ -19,7 +20,7 @@ from xlhmm.messages import LOG, InputError
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples("build", "verify output/icecream.xlsx", "new mine.toml --from casino"),
 )
-@click.version_option(package_name="xlhmm")
+@click.version_option(__version__)
 def commands() -> None:
     """Live Excel workbooks for teaching hidden Markov models.
 

@@ -11,7 +11,7 @@ from xlhmm.spreadsheet.areas import place_of
 from xlhmm.spreadsheet.engines import ENGINES
 from xlhmm.spreadsheet.engines.head_start import head_start
 from xlhmm.spreadsheet.seal import is_sealed
-from xlhmm.verification.edits import misplaced_name, rewritten
+from xlhmm.verification.edits import edits_of, misplaced_name
 from xlhmm.verification.evaluated import verify_by_evaluation
 from xlhmm.verification.mapped_workbook import with_its_map
 from xlhmm.verification.saved import verify_saved
@@ -29,6 +29,8 @@ def verify(
     A formula that is not the one that was built gets up to 64 sets more. The engine `saved` evaluates
     nothing, and compares the values that a spreadsheet program last saved. Under `formulas`, so many `jobs`
     take the sets at once, each in a process of its own.
+
+    A workbook of another release is compared by its documented names, and fails if any other formula has been changed.
     """
     path = as_path(workbook, "the workbook")
     if not isinstance(trials, Integral) or trials < 0:
@@ -43,15 +45,19 @@ def verify(
         verdict = Verdict(str(workbook), engine, mapped.size, int(trials), gone=mapped.map.gone)
         if fault := misplaced_name(mapped):
             return replace(verdict, first=fault, wrong=1)
-        edits = [] if untouched else rewritten(mapped)
+        edits = [] if untouched else edits_of(mapped)
+        rewritten = [edit for edit in edits if edit.formula]
         verdict = replace(
             verdict,
-            rewritten=tuple(f"{edit.cell.sheet}!{edit.cell.spelt()}" for edit in edits),
-            rewritten_exact=untouched or mapped.map.built.fingerprints is not None,
+            rewritten=tuple(f"{edit.cell.sheet}!{edit.cell.spelt()}" for edit in rewritten),
+            rewritten_exact=untouched or bool(mapped.map.own_sheet),
+            names=tuple(region.key for _, region in mapped.regions) if mapped.by_names else (),
             unchecked=tuple(map(place_of, mapped.added)),
         )
+        if hidden := [edit for edit in edits if edit.cell.address not in mapped.compared]:
+            return replace(verdict, first=hidden[0].as_fault(), wrong=len(hidden))
         if untouched and mapped.added:
             raise InputError(f"its map leaves out the computed cell {verdict.unchecked[0]}; build it again")
         if engine == _SAVED:
             return verify_saved(mapped, verdict)
-        return verify_by_evaluation(mapped, verdict, edits, progress, jobs if engine == "formulas" else 1, begun)
+        return verify_by_evaluation(mapped, verdict, rewritten, progress, jobs if engine == "formulas" else 1, begun)

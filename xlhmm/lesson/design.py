@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from xlhmm.lesson.document import FORMAT
 from xlhmm.lesson.model import Lesson
+from xlhmm.version import __version__
 
 SOURCE, SOURCE_ROW, SOURCE_NAME = "Source", 2, "xlhmm_source"
 """The sheet, the first row and the defined name of the cells that hold it."""
@@ -22,6 +23,8 @@ class Design:
     edition: str
     """FULL; BARE, without the sheets that the first one does not need; EXERCISE; or EXAM, with no answers."""
     format: int = FORMAT
+    release: str = __version__
+    """The one that built the workbook. It is empty if the workbook does not say."""
 
 
 def last_label(lesson: Lesson) -> str:

@@ -68,7 +68,8 @@ def _design(book: Book) -> Design:
         if record["edition"] not in EDITIONS or not (record["lesson"].get("pairs") or record["lesson"]["sequences"]):
             raise ValueError
         lesson = parse_lesson(record["lesson"], str(record["name"]))
-        return Design(lesson, bool(record["scaled"]), record["edition"], int(record["format"]))
+        release = str(record.get("release", ""))
+        return Design(lesson, bool(record["scaled"]), record["edition"], int(record["format"]), release)
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError):

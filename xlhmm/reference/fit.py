@@ -18,9 +18,9 @@ def perplexity(log_likelihood: float, lesson: Lesson) -> float:
     return math.exp(min(-log_likelihood / lesson.events, 709))
 
 
-def criteria(log_likelihood: float, lesson: Lesson, free: int | None = None) -> dict[str, float]:
+def criteria(log_likelihood: float, lesson: Lesson) -> dict[str, float]:
     """AIC and BIC. Of two models of the same data, the one with the lower figure is preferred."""
-    free = lesson.free_parameters if free is None else free
+    free = lesson.free_parameters
     known = max(1, lesson.observations_seen)
     return {"aic": 2 * free - 2 * log_likelihood, "bic": free * math.log(known) - 2 * log_likelihood}
 

@@ -19,8 +19,8 @@ class Contents:
     controls: list[Control]
     names: dict[str, Area]
     facts: dict[str, Any]
-    fingerprints: list[str] | None = None
-    """For each region, those of its formulas. None where the workbook does not record them."""
+    fingerprints: list[str]
+    """For each region, those of its formulas."""
 
 
 @dataclass

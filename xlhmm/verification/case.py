@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from xlhmm.lesson.arrays import Floats, Integers, by_feature
 from xlhmm.lesson.design import Design
-from xlhmm.lesson.model import GIVEN, Lesson
+from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.table import Table
 from xlhmm.reference.fit import criteria
 from xlhmm.reference.shown import Shown
@@ -96,7 +96,7 @@ class Case(ABC):
     """With the inputs under test."""
     controls: dict[str, list[Result]]
     evaluated: Callable[[str], Floats] | None = None
-    """The numbers of the region with this key, as the engine computed them."""
+    """The numbers of the cells with this defined name, as the engine computed them."""
     tolerance: float = RELATIVE
 
     @property
@@ -123,12 +123,14 @@ class Case(ABC):
         return value
 
     def criteria(self, log_likelihood: float) -> dict[str, float]:
-        """A workbook without `free_parameters` counts a stationary start among them."""
-        lesson = self.lesson if "free_parameters" in self.map.areas else replace(self.lesson, start_rule=GIVEN)
-        return criteria(log_likelihood, self.lesson, lesson.free_parameters)
+        return criteria(log_likelihood, self.lesson)
 
     @abstractmethod
     def table(self, k: int) -> Table: ...
+
+    @abstractmethod
+    def table_slack(self, k: int) -> Table | None:
+        """The absolute tolerance of each entry of table k, if that was reestimated."""
 
     @abstractmethod
     def table_values(self, k: int, key: str) -> Expected:

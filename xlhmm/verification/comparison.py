@@ -8,7 +8,7 @@ from xlhmm.messages import InputError
 from xlhmm.spreadsheet.areas import Address, Area
 from xlhmm.spreadsheet.book import Book, Expression, Lookup
 from xlhmm.spreadsheet.regions import Region
-from xlhmm.verification.case import Case
+from xlhmm.verification.case import FRESH, Case
 from xlhmm.verification.mapped_workbook import MappedWorkbook
 from xlhmm.verification.matching import Expected, agrees, spread
 from xlhmm.verification.sheets import right_values
@@ -26,7 +26,10 @@ def wrong_cells(workbook: MappedWorkbook, regions: Iterable[tuple[str, Region]],
             expected[sheet] = right_values(case, sheet)
         if region.key not in expected[sheet]:
             raise InputError(f"its map lists {region.key} on the sheet {sheet}, and no right value is known for that")
-        rights, slacks = (array.tolist() for array in spread(expected[sheet][region.key], *region.area.shape, used))
+        try:
+            rights, slacks = (each.tolist() for each in spread(expected[sheet][region.key], *region.area.shape, used))
+        except ValueError:
+            raise InputError(f"rows or columns have been inserted or deleted within {region.key}; {FRESH}") from None
         contents = workbook.book.sheets[region.area.sheet]
         for r, c, address in region.cells():
             is_formula = isinstance(contents.get(address[1:]), Expression)

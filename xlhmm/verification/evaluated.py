@@ -7,8 +7,7 @@ from functools import partial
 
 from xlhmm.lesson.status import complaint
 from xlhmm.messages import Advance, Progress, notice
-from xlhmm.spreadsheet.areas import Address
-from xlhmm.spreadsheet.book import Book, Changes, Lookup
+from xlhmm.spreadsheet.book import Book, Lookup
 from xlhmm.spreadsheet.engines import Evaluate, open_engine
 from xlhmm.spreadsheet.engines.by_formualizer import CannotCompute
 from xlhmm.spreadsheet.regions import Region
@@ -56,10 +55,7 @@ def verify_by_evaluation(
         if not edits:
             raise
         return replace(verdict, first=_culprit(book, edits).as_fault(str(error)), wrong=len(edits))
-    verdict = replace(verdict, trials=verdict.trials + len(more))
-    if not verdict.rewritten_exact and verdict.trials and (deaf := _deaf_test(workbook, book)):
-        return replace(verdict, first=deaf, wrong=1)
-    return verdict
+    return replace(verdict, trials=verdict.trials + len(more))
 
 
 def _try(
@@ -80,11 +76,10 @@ def _try(
 
 
 def _suspects(workbook: MappedWorkbook, edits: list[Edit], verdict: Verdict) -> tuple[list[tuple[str, Region]], range]:
-    """The regions that may have been edited, and the numbers of the further trials that they get."""
+    """The regions that have been edited, and the numbers of the further trials that they get."""
     regions = list({id(edit.region): (edit.sheet, edit.region) for edit in edits}.values())
-    count = max(_FEWEST_MORE, min(_MOST_MORE, _MORE_CELLS // workbook.size)) if edits else _FEWEST_MORE
-    if not verdict.rewritten_exact:
-        regions = workbook.regions
+    count = max(_FEWEST_MORE, min(_MOST_MORE, _MORE_CELLS // workbook.size))
+    regions = workbook.regions if regions and workbook.by_names else regions
     return regions, range(verdict.trials + 1, verdict.trials + 1 + (count if regions and verdict.trials else 0))
 
 
@@ -125,29 +120,3 @@ def _culprit(book: Book, edits: list[Edit]) -> Edit:
             else:
                 edits = rest
     return edits[0]
-
-
-def _deaf_test(workbook: MappedWorkbook, book: Book) -> Fault | None:
-    """Type each kind of bad input, and find a test behind the status that does not complain of it."""
-    names, table = workbook.map.names, workbook.inputs.grids.table_cells(0)
-    tests = {region.meaning: region for region in workbook.map.regions.get("Checks", [])}
-    bad_inputs: list[tuple[str, Address, str | float | None]] = [
-        ("scenario", names["scenario"].address, "\N{REPLACEMENT CHARACTER}"),
-        ("probabilities", table["start"].address, "lots"),
-        ("probabilities", table["start"].address, -1),
-        ("blank", names["observations"].address, None),
-        ("unknown", names["observations"].address, "\N{REPLACEMENT CHARACTER}"),
-        ("sums", table["start"].address, 7),
-        ("smoothing", names["smoothing"].address, -1),
-        ("smoothing", names["smoothing"].address, "lots"),
-        ("iteration", names["shown_iteration"].address, -1),
-    ]
-    with open_engine("formualizer", book) as evaluate:
-        for name, address, typed in bad_inputs:
-            cell = tests[f"the {name} test"].area
-            changes: Changes = {address: typed}
-            said = evaluate(changes)(cell.address)
-            if not (said and isinstance(said, str)):
-                formula, right = getattr(book.at(cell.address), "text", None), f"a complaint, when given {typed!r}"
-                return Fault(cell.sheet, cell.spelt(), f"the {name} test", formula, said and str(said), right, 0)
-    return None

@@ -15,16 +15,17 @@ from xlhmm.messages import InputError, listed
 from xlhmm.reading.saved_workbook import Inputs
 from xlhmm.spreadsheet.areas import Address, Area
 from xlhmm.spreadsheet.book import Book, Changes, Expression, Lookup, Result
-from xlhmm.spreadsheet.cell_map import CellMap
+from xlhmm.spreadsheet.cell_map import CellMap, Contents, Move
 from xlhmm.spreadsheet.map_sheet import read_map
-from xlhmm.spreadsheet.regions import Control, Region
+from xlhmm.spreadsheet.regions import Control, Numbers, Region
 from xlhmm.verification.case import FRESH
 from xlhmm.verification.emissions import checker
-from xlhmm.verification.format_1 import format_1_map
 from xlhmm.verification.matching import RELATIVE
+from xlhmm.verification.names import NAMES, named_regions
 from xlhmm.verification.networks.case import NetworkCase, check_inputs
 from xlhmm.verification.plain.case import PlainCase
 from xlhmm.verification.sheets import RIGHT_VALUES
+from xlhmm.version import __version__
 
 
 @dataclass
@@ -38,9 +39,16 @@ class MappedWorkbook:
     def book(self) -> Book:
         return self.inputs.book
 
+    @property
+    def by_names(self) -> bool:
+        """Whether another release built it, so that only its documented names have known right values."""
+        return self.inputs.design.release != __version__
+
     @cached_property
     def regions(self) -> list[tuple[str, Region]]:
-        """Each region after its sheet's name as built, roughly in the order of computation."""
+        """The regions to compare, each after its sheet's name as built, roughly in the order of computation."""
+        if self.by_names:
+            return [(NAMES, region) for region in named_regions(self.inputs.design.lesson, self.map)]
         return [(sheet, region) for sheet in RIGHT_VALUES for region in self.map.regions.get(sheet, [])]
 
     @cached_property
@@ -48,9 +56,16 @@ class MappedWorkbook:
         return sum(region.size for _, region in self.regions)
 
     @cached_property
+    def compared(self) -> set[Address]:
+        """The cells of those regions."""
+        return {address for _, region in self.regions for _, _, address in region.cells()}
+
+    @cached_property
     def added(self) -> list[Address]:
-        """The formulas that someone has added, outside our computed cells and our inputs."""
-        ours = {address for _, region in self.regions for _, _, address in region.cells()}
+        """The formulas that someone has added, outside our computed cells and our inputs. Only a map can tell."""
+        if not self.map.own_sheet:
+            return []
+        ours = {address for _, _, region in self.map.remaining() for _, _, address in region.cells()}
         typed = [*self.inputs.typed_areas, *(control.area for control in self.map.controls)]
         ours.update(address for area in typed for address in area)
         return [
@@ -80,9 +95,9 @@ class MappedWorkbook:
         inputs = self.inputs.changed(changes) if changes else self.inputs
         controls = {control.name: self._typed_into(control, inputs) for control in self.map.controls}
 
-        def evaluated(key: str) -> Floats:
+        def evaluated(name: str) -> Floats:
             assert values
-            return _numbers(self.map.areas[key], values)
+            return _numbers(self.map.names[name], values)
 
         if not changes:
             inputs.check_steps()
@@ -132,9 +147,17 @@ def _text_sizes(lesson: Lesson) -> list[int]:
 def with_its_map(inputs: Inputs) -> MappedWorkbook:
     if inputs.design.edition == EXAM:
         raise InputError("is an exam, which has no formulas to verify; `xlhmm check` marks one that is filled in")
-    cell_map = format_1_map(inputs.design, inputs.book) if inputs.design.format == 1 else read_map(inputs.book)
+    cell_map = _map_of_names(inputs) if inputs.design.format == 1 else read_map(inputs.book)
     workbook = MappedWorkbook(inputs, cell_map)
     limits.at_most(limits.FORMULAS, workbook.size, "formulas", "build it again")
-    if strangers := workbook.map.regions.keys() - RIGHT_VALUES.keys():
+    if not workbook.by_names and (strangers := workbook.map.regions.keys() - RIGHT_VALUES.keys()):
         raise InputError(f"its map has a sheet that this release does not know, {listed(strangers)}; upgrade xlhmm")
     return workbook
+
+
+def _map_of_names(inputs: Inputs) -> CellMap:
+    """A workbook of format 1 has no map. All that is known of its cells is its defined names, wherever they now lie."""
+    tables = Numbers(0, inputs.design.lesson.iterations, whole=True)
+    shown = Control("shown_iteration", inputs.area("shown_iteration"), tables)
+    contents = Contents(regions=[], controls=[shown], names=inputs.book.names, facts={}, fingerprints=[])
+    return CellMap(contents, {sheet: Move(sheet) for sheet in inputs.book.sheets})

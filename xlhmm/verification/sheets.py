@@ -22,6 +22,7 @@ from xlhmm.verification.expected import (
     worksheet,
 )
 from xlhmm.verification.matching import About, Expected, Says
+from xlhmm.verification.names import NAMES, right_names
 from xlhmm.verification.networks import decoding as network_decoding
 from xlhmm.verification.networks import sources
 from xlhmm.verification.networks import trellises as network_trellises
@@ -69,6 +70,8 @@ RIGHT_VALUES: dict[str, _Values] = {
 
 def right_values(case: Case, sheet: str) -> Expected:
     """With those of the regions that any sheet may have."""
+    if sheet == NAMES:
+        return right_names(case)
     anywhere: Expected = {
         "shown_caption": Says(About(case.whole("shown_iteration"))),
         "step_number": np.arange(case.length) + 1,

@@ -32,7 +32,7 @@ def random_inputs(workbook: MappedWorkbook, own: Case, trial: int) -> Changes:
     if own.lesson.clamped:
         known = _some_states(workbook.case(changes).lesson, random)
         changes |= zip(workbook.inputs.named("known_states"), known, strict=False)
-    if "Worksheet" in workbook.map.regions:
+    if "Worksheet" in workbook.map.regions and not workbook.by_names:
         changes |= attempts(workbook.case(changes), random, all_right=trial % 3 == 1)
     return changes
 

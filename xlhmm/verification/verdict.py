@@ -1,5 +1,6 @@
 """What `verify` found."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -36,7 +37,9 @@ class Verdict:
     rewritten: tuple[str, ...] = ()
     """Cells whose formulas are not the ones built, right or wrong."""
     rewritten_exact: bool = True
-    """False for a workbook of format 1, which does not record the formulas that it was built with."""
+    """False if the workbook has been saved since it was built, and does not record the formulas that it had."""
+    names: tuple[str, ...] = ()
+    """For a workbook of another release, the documented names that were compared. Otherwise every cell was."""
     gone: tuple[str, ...] = ()
     """Sheets that have been deleted."""
     unchecked: tuple[str, ...] = ()
@@ -66,7 +69,8 @@ class Verdict:
         source = f"the values saved by {self.saved_by}" if self.saved_by else self.engine
         if not fault:
             inputs = "its own inputs" + (f" and {counted(self.trials, 'random set')}" if self.trials else "")
-            return f"OK: all {self.cells:,} computed cells of {self.workbook} agree with numpy, on {inputs} ({source})."
+            cells = "cells under the documented names" if self.names else "computed cells"
+            return f"OK: all {self.cells:,} {cells} of {self.workbook} agree with numpy, on {inputs} ({source})."
         inputs = f"random inputs (set {fault.trial})" if fault.trial else "its own inputs"
         return (
             f"WRONG: {counted(self.wrong, 'cell')} of {self.workbook}, on {inputs} ({source}). The first:\n"
@@ -84,8 +88,7 @@ class Verdict:
             yield f"Formulas that someone has added, which were not checked: {listed(self.unchecked)}."
         if self.rewritten and self.ok:
             yield f"Right on those inputs, but not the formulas that were built: {listed(self.rewritten)}."
-        if not self.rewritten_exact:
-            yield (
-                "This workbook has format 1, so the list of rewritten formulas is approximate: "
-                "it has only those that differ from the others in their column."
-            )
+        if self.names and self.ok:
+            others = "are the ones that it built" if self.rewritten_exact else "were not checked, since it has no map"
+            quantities = dict.fromkeys(re.sub(r"_[0-9]+$", "_k", name) for name in self.names)
+            yield f"Another release built it. Compared: {', '.join(quantities)}. Its other formulas {others}."

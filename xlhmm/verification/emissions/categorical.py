@@ -59,8 +59,7 @@ def check_observations(case: Case, inputs: Inputs) -> None:
         value = inputs.value(address)
         if symbol == MISSING and not case.design.lesson.has_missing:
             raise InputError(f"{place_of(address)} is ?, but the workbook has no row for it; build it again")
-        needs_number = case.lesson.numeric if case.design.format > 1 else "symbol_number" not in case.map.areas
-        if isinstance(value, str) and needs_number and symbol != MISSING:
+        if isinstance(value, str) and case.lesson.numeric and symbol != MISSING:
             raise InputError(f"{place_of(address)} holds {value!r} as text; type it again as a number")
         if isinstance(value, str) and value != word and value not in case.lesson.spellings:
             raise InputError(f"{place_of(address)} holds {value!r}; type it as {word!r}")

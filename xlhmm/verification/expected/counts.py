@@ -1,8 +1,8 @@
 """The Counts sheet of a lesson whose first table comes from tagged text or from counts."""
 
-from xlhmm.lesson.counting import as_plain, first_counts
+from xlhmm.lesson.counting import first_counts
 from xlhmm.lesson.model import INITIAL
-from xlhmm.verification.case import Case, table_keys
+from xlhmm.verification.case import Case
 from xlhmm.verification.expected.status import right_status
 from xlhmm.verification.matching import Expected
 
@@ -11,7 +11,7 @@ def counts_sheet(case: Case) -> Expected:
     lesson, counts = case.lesson, first_counts(case.lesson)
     table, edge = lesson.scenarios[INITIAL].table, len(lesson.states) + 1
     tags = [[lesson.states.index(tag) + 1 for _, tag in sentence] for sentence in lesson.tagged]
-    right = {
+    return {
         **case.as_tables("tallied", counts),
         **case.as_tables("counted", table.values),
         **{f"count_total_{index}": own.of(counts).sum(axis=0) for index, own in enumerate(lesson.network.tables)},
@@ -21,8 +21,3 @@ def counts_sheet(case: Case) -> Expected:
         "corpus_tag": [tag for sentence in tags for tag in sentence],
         "corpus_next": [tag for sentence in tags for tag in (*sentence[1:], edge)],
     }
-    if "corpus_total" not in case.map.areas:
-        return right
-    tallies = as_plain(lesson.network.table(counts))  # a workbook without a pseudocount has these regions instead
-    totals = [*tallies.emission.sum(axis=1), len(lesson.tagged)]
-    return right | table_keys(tallies, "tallied") | table_keys(table, "corpus") | {"corpus_total": totals}

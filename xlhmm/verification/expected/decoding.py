@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from xlhmm.lesson.arrays import Floats, Integers, log
 from xlhmm.reference.lattice import as_good
-from xlhmm.reference.paths import arrivals, backpointers, contenders
+from xlhmm.reference.paths import backpointers, contenders
 from xlhmm.reference.shown import as_cells
 from xlhmm.verification.case import Case
 from xlhmm.verification.expected.trellises import forward
@@ -27,7 +26,7 @@ def decoding(case: Case) -> Expected:
     broken = np.flatnonzero(np.isinf(sum(case.under_shown.path_logs(readings["posterior"]))))
     right = forward(case, mu, "decoding") | right_scores(case, readings) | _logarithms(case)
     for key, path in (readings | {"my_path": case.my_path}).items():
-        right |= _weights(case, key, path)
+        right |= path_weights(case, key, path)
     return right | {
         "observations": case.words,
         "viterbi_node_name": np.array(lesson.nodes, dtype=object)[nodes],
@@ -42,15 +41,16 @@ def decoding(case: Case) -> Expected:
         if len(broken)
         else Says(f" {differ.sum()} of {case.length} "),
         "log_likelihood_shown": Within(case.summed.trellis.log_likelihood, LOGARITHM),
-        "data_probability": _exp(case.summed.trellis.log_likelihood),
+        "data_probability": probability_cell(case.summed.trellis.log_likelihood),
     }
 
 
-def _exp(log: float) -> Says | float:
+def probability_cell(log: float) -> Says | float:
+    """A probability from its logarithm, as a cell shows it: in words, if it is out of range."""
     return Says("<" if log < 0 else ">") if 690 < abs(log) < math.inf else math.exp(log)
 
 
-def _weights(case: Case, key: str, path: Integers) -> Expected:
+def path_weights(case: Case, key: str, path: Integers) -> Expected:
     moves, emissions = case.under_shown.path_logs(path)
     parts = [math.fsum(moves), math.fsum(emissions)]
     total = sum(parts)
@@ -59,9 +59,9 @@ def _weights(case: Case, key: str, path: Integers) -> Expected:
         f"{key}_number": path + 1,
         f"{key}_node": case.lesson.nodes_of(path) + 1,
         f"{key}_factor": np.exp(np.minimum(moves + emissions, 0)),
-        f"{key}_parts": np.array([[_exp(part) for part in parts]], dtype=object),
+        f"{key}_parts": np.array([[probability_cell(part) for part in parts]], dtype=object),
         f"{key}_log_probability": Within(as_cells(np.array([[total]])), LOGARITHM),
-        f"{key}_probability": _exp(total),
+        f"{key}_probability": probability_cell(total),
         f"{key}_share": _share(total, case.summed.trellis.log_likelihood),
     }
 
@@ -74,8 +74,6 @@ def _share(log_part: float, log_whole: float) -> Within:
 
 def _logarithms(case: Case) -> Expected:
     shown, trellis = case.under_shown, case.maximised.trellis
-    if "log_viterbi" not in case.map.areas:
-        return {"backpointer": _pointers_from_products(case)}
 
     def summable(logs: Floats) -> Within:
         return Within(np.maximum(logs / shown.ln_base, NO_PATH), LOGARITHM)
@@ -89,15 +87,3 @@ def _logarithms(case: Case) -> Expected:
         "log_viterbi_number": summable(trellis.logs(scaled=False)[0]),
         "backpointers": np.array([*case.lesson.nodes, "–"], dtype=object)[backpointers(trellis)],
     }
-
-
-def _pointers_from_products(case: Case) -> NDArray[np.object_]:
-    """A sheet without logarithms has a backpointer for every state, and may choose it among products flushed to 0."""
-    trellis, back = case.maximised.trellis, np.empty((case.length, case.n), dtype=object)
-    log_mu = trellis.logs(case.scaled)[0]
-    for t in case.lesson.later_steps:
-        scores = arrivals(trellis, t)
-        back[t] = case.names(as_good(scores).argmax(axis=0))
-        strongest = scores.max(axis=0) + log_mu[t - 1].max()
-        back[t, np.isfinite(strongest) & (strongest < math.log(case.flushed) + 25)] = np.nan
-    return back

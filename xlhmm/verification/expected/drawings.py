@@ -10,20 +10,13 @@ from xlhmm.verification.matching import About, Expected, Says
 
 def drawing(case: Case, key: str, strength: Callable[[int, int], float]) -> Expected:
     """`strength` gives the number that decides the stroke of the arrow from one node to another."""
-    facts = case.facts.get(f"{key}_drawing") or (key == "arrow" and case.facts.get("state_diagram"))
+    facts = case.facts.get(f"{key}_drawing")
     if not facts:
         return {}
-    strengths = np.array([strength(*arc) for arc in facts.get("arcs") or _every_arc(case)])
+    strengths = np.array([strength(*arc) for arc in facts["arcs"]])
     widths = (strengths[:, None] > facts["thresholds"]).sum(axis=1)
     points = np.zeros(case.map.areas[f"{key}_points"].shape)
     for row, arrow, x, y, *first in facts["points"]:
         points[row] = np.ravel([(x, y) if widths[arrow] == k + 1 else first for k in range(points.shape[1] // 2)])
     labels = [Says(About(each)) if each else " " for each in strengths]
     return {f"{key}_width": widths, f"{key}_points": points, f"{key}_label": labels}
-
-
-def _every_arc(case: Case) -> list[tuple[int, int]]:
-    """What a `state_diagram` draws, which does not list its arcs."""
-    nodes = range(case.n)
-    targets = [*nodes, -1] if case.lesson.has_stop else nodes
-    return [(-1, j) for j in nodes] + [(i, j) for i in nodes for j in targets]

@@ -62,8 +62,6 @@ def checks(case: Case) -> Expected:
         "status": right_status(case),
         "events": lesson.events,
         "free_parameters": lesson.free_parameters,
-        "stop_counts": ends,
-        "stop_logs": Within(logs, LOGARITHM),
         "stop_log": Within(math.fsum(logs), LOGARITHM),
         "baseline": math.nan if lesson.paired else baseline_perplexity(lesson),
     }

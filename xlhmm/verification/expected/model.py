@@ -11,13 +11,17 @@ from xlhmm.verification.matching import FADED, Expected, Says, Within
 from xlhmm.verification.networks.case import NetworkCase
 
 
+def stays(case: Case) -> Within:
+    """The expected steps in each state. Within the last bits of 1, a stay is as uncertain as it is long."""
+    stay = case.under_shown.arrays()["stay"]
+    return Within(np.where(stay > 1e13, np.nan, stay), np.minimum(stay, 1e13) ** 2 * 1e-14)
+
+
 def model(case: Case) -> Expected:
     table, arrays = case.shown.trellis.table, case.under_shown.arrays()
-    stay = arrays["stay"]
     right = {f"turned_{part}": values.T for part, values in table.as_shown().items()} | {
         "turned_leaving": table.leaving,
-        # Within the last bits of 1, the stay is as uncertain as it is long.
-        "stay": Within(np.where(stay > 1e13, np.nan, stay), np.minimum(stay, 1e13) ** 2 * 1e-14),
+        "stay": stays(case),
         "stationary": as_cells(arrays["stationary"]),
     }
     if "drawn_action" in case.controls:

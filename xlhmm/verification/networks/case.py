@@ -67,7 +67,7 @@ class NetworkCase(Case):
         if not self.evaluated or not self.lesson.learning:
             return result.table
         network, ours = self.lesson.network, result.table.values
-        tables = [self.evaluated(f"table_{k}_{index}") for index in range(len(network.tables))]
+        tables = [np.vstack([self.evaluated(f"{name}_{k}") for name in table.parts]) for table in network.tables]
         theirs = np.array([tables[index][row, column] for index, row, column in network.homes])
         is_right = ((abs(theirs - ours) <= self.tolerance * ours + result.slack) & (theirs >= 0)).all()
         return network.table(theirs) if is_right else result.table
@@ -78,6 +78,9 @@ class NetworkCase(Case):
 
     def table(self, k: int) -> Table:
         return self.tables[k]
+
+    def table_slack(self, k: int) -> Table | None:
+        return self.lesson.network.table(self.rounds[k - 1].slack) if k else None
 
     def table_values(self, k: int, key: str) -> Expected:
         return self.as_tables(f"table_{key}", self.table(k).values, self.rounds[k - 1].slack if k else NOTHING)

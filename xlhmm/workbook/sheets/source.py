@@ -9,6 +9,7 @@ from xlhmm.spreadsheet.records import write_record
 def source_sheet(design: Design) -> Sheet:
     record = {
         "format": design.format,
+        "release": design.release,
         "name": design.lesson.name,
         "scaled": design.scaled,
         "edition": design.edition,
