@@ -30,7 +30,7 @@ import openpyxl
 import xlhmm
 from xlhmm.catalogue import template_files
 from xlhmm.commands.saving import plan_workbook
-from xlhmm.grading.class_list import read_names
+from xlhmm.grading.course.roster import read_roster
 from xlhmm.lesson.document import as_document
 from xlhmm.reading.lesson_file import parse_lesson
 
@@ -150,7 +150,7 @@ def read_lesson(path: Path) -> None:
     )
     assert again.table.same_as(lesson.table)
     xlhmm.trace(lesson).as_names()
-    plan_workbook(lesson, exercise=False)
+    plan_workbook(lesson)
 
 
 def filled_in(lesson: xlhmm.Lesson, path: Path, exam: bool) -> bytes:
@@ -172,7 +172,7 @@ def targets(folder: Path) -> dict[str, tuple[list[bytes], Callable[[Path], objec
         *attrgetter("start", "leaving", "emission")(doctor.table),
     )
     printouts = [write(run).encode() for _, write in FORMS.values()]
-    printouts += re.split(rb"@@.*\n", (TESTS / "answers" / "doctor.txt").read_bytes())
+    printouts += re.split(rb"@@\n", (TESTS / "answers" / "doctor.txt").read_bytes())
     worksheets = [filled_in(urns, folder / "sheet.xlsx", exam) for exam in (False, True)]
     conllu = b"# c\n1-2\tab" + b"\t_" * 8 + b"\n1\ta\t_\tX" + b"\t_" * 6 + b"\n2\tb\t_\tY" + b"\t_" * 6 + b"\n\n"
 
@@ -235,7 +235,7 @@ def targets(folder: Path) -> dict[str, tuple[list[bytes], Callable[[Path], objec
             [b'{"cells": [{"outputs": [{"text": ["P(O) = 0.03628"]}, {"data": {"text/plain": "[0 0 1]"}}]}]}'],
             lambda path: xlhmm.check(doctor, path).as_text(),
         ),
-        "roster": (ROSTERS, read_names),
+        "roster": (ROSTERS, read_roster),
         "worksheet workbook": (worksheets, lambda path: xlhmm.check(urns, path, require="alpha").as_text()),
     }
 

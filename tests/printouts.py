@@ -6,7 +6,6 @@ import csv
 import io
 import json
 import pprint
-import re
 from fractions import Fraction
 
 import numpy as np
@@ -17,15 +16,6 @@ FORMS = {}
 
 def form(name, shows, write):
     FORMS[name] = shows.split(), write
-
-
-def with_each_result_changed(text):
-    """The text once for each of its decimals, with that one larger. Workings between two equals signs are left."""
-    workings = [range(*match.span()) for match in re.finditer(r"=[^=\n]*[*×x+] ?[0-9(][^=\n]*(?==)", text)]
-    for match in re.finditer(r"(?<![0-9.])[0-9]*\.([0-9]+)", text):
-        if float(match[0]) and not any(match.start() in span for span in workings):
-            places = len(match[1])
-            yield f"{text[: match.start()]}{1.3 * float(match[0]) + 2 * 0.1**places:.{places}f}{text[match.end() :]}"
 
 
 def lines(rows):

@@ -47,10 +47,10 @@ def test_workbooks_of_earlier_releases_still_verify_and_rebuild(path, tmp_path):
 @each_workbook
 def test_a_rebuilt_workbook_has_the_same_values_under_the_same_names(path, tmp_path):
     old = book_of(path, stored=True)
-    new = book_of(xlhmm.build(path, tmp_path / "again.xlsx", exercise="exercise" in path.stem), stored=True)
-    assert old.names.keys() <= new.names.keys()
+    new = book_of(xlhmm.build(path, tmp_path / "again.xlsx"), stored=True)
+    assert {name for name in old.names if not re.match("your_|go_(worksheet|following)", name)} <= new.names.keys()
     # Typing over table 0 adds a scenario when the workbook is rebuilt.
-    changing = "go_|xlhmm_" + "|scenario|chosen" * ("typed" in path.stem)
+    changing = "go_|xlhmm_|your_" + "|scenario|chosen" * ("typed" in path.stem)
     for name in (name for name in old.names if not re.match(changing, name)):
         assert [new.at(cell) for cell in new.names[name]] == [near(old.at(cell)) for cell in old.names[name]], name
 

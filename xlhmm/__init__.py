@@ -1,7 +1,8 @@
 """Live Excel workbooks for teaching hidden Markov models.
 
 Each command is a function here: `build`, `trace`, `verify`, `list_templates`, `new`, `check` and `tag`.
-`build_roster` and `grade` are `build` and `check` for a whole class, and `check_program` is `check --run`.
+`build_roster` and `grade` are `build` and `check` for a whole class, and `check_program` and `grade_programs`
+are `check --run` for one student and for a class.
 They are imported on first use, so that `xlhmm --help` loads neither numpy nor an engine.
 """
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from xlhmm.commands.converting import from_hmmlearn as from_hmmlearn
     from xlhmm.commands.loading import load_lesson as load_lesson
     from xlhmm.commands.running import check_program as check_program
+    from xlhmm.commands.running import grade_programs as grade_programs
     from xlhmm.commands.starting import new as new
     from xlhmm.commands.tagging import tag as tag
     from xlhmm.commands.tracing import trace as trace
@@ -33,6 +35,7 @@ _HOMES = {
     "check_program": "commands.running",
     "from_hmmlearn": "commands.converting",
     "grade": "commands.checking",
+    "grade_programs": "commands.running",
     "list_templates": "catalogue",
     "load_lesson": "commands.loading",
     "new": "commands.starting",
@@ -49,6 +52,7 @@ __all__ = [
     "check_program",
     "from_hmmlearn",
     "grade",
+    "grade_programs",
     "list_templates",
     "load_lesson",
     "new",

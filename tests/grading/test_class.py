@@ -1,31 +1,38 @@
-"""Grading a class: folders, gradebooks, filled-in exercises, rosters and exams."""
+"""Grading a class: one total, one row for each student, and the files that are handed back."""
 
 import csv
 import io
 import json
-import logging
-import zipfile
+import shutil
 
 import openpyxl
 import pytest
-from helpers import RELEASED, filled, named_cells, run
+from helpers import filled, named_cells, run
 
 import xlhmm
-from xlhmm.grading.class_list import read_names
 
-SHORT = {
-    "observations": "1 2 3 3 1 2",
-    "iterations": 0,
-    "sheets": [],
-    "start": {"C": 0.4, "H": 0.6},
-    "transition": {"C": {"C": 0.7, "H": 0.3}, "H": {"C": 0.2, "H": 0.8}},
-    "emission": {"C": {"1": 0.6, "2": 0.3, "3": 0.1}, "H": {"1": 0.1, "2": 0.3, "3": 0.6}},
-}
+OPTIONS = {"seed": 1, "steps": 8, "iterations": 0}
+ROSTER = 'Student,ID,Section\n  Points Possible,,\n"Lee, Ann",11,A\n"Ray, Bob",12,A\nPriya Shah,13,B\nSam,14,B\n'
 
 
-def gradebook(*arguments):
-    result = run("check", *arguments, "--csv")
-    return result.returncode, list(csv.DictReader(io.StringIO(result.stdout)))
+@pytest.fixture(scope="module")
+def week(tmp_path_factory):
+    """A folder with a roster, an exam and a key for each student, and each one's right answers."""
+    folder = tmp_path_factory.mktemp("week")
+    (folder / "class.csv").write_text(ROSTER)
+    for exam, key in xlhmm.build_roster("dna", folder / "class.csv", folder, exam=True, **OPTIONS):
+        filled(exam, folder / "right" / exam.name, key)
+    return folder
+
+
+def hand_in(source, target):
+    target.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copy(source, target)
+
+
+def graded(week, folder, **options):
+    gradebook = xlhmm.grade("dna", folder, roster=week / "class.csv", **OPTIONS, **options)
+    return {row["student"]: row for row in csv.DictReader(io.StringIO(gradebook.as_csv()))}
 
 
 @pytest.mark.sweep(1)
@@ -37,166 +44,131 @@ def test_an_exercise_is_marked_on_the_data_that_it_was_built_with(template, buil
     assert "other data" in xlhmm.check(template, path, seed=8).as_line()
 
 
-@pytest.mark.parametrize("name", ["format-1-exercise", "format-1-scaled-exercise"])
-def test_exercises_of_the_first_release(name, tmp_path):
-    source = RELEASED / f"{name}.xlsx"
-    assert xlhmm.check(source, filled(source, tmp_path / "ann.xlsx", source)).score == 1
-
-
-def test_marks_and_hidden_cells_that_were_typed_over_earn_nothing(built, tmp_path):
-    source = built("icecream", exercise=True, seed=7, iterations=0)
-    typed = {"your_alpha_0": 0.5, "alpha_0": 0.5, "observations": 1, "your_start": "no idea", "your_stop": None}
-    book = openpyxl.load_workbook(filled(source, tmp_path / "bob.xlsx", "icecream", typed, seed=7))
-    book["Worksheet"]["A3"] = "Right so far: 46 of 46"
-    named_cells(book, "your_beta_1")[-1][0].value, named_cells(book, "your_beta_1")[-1][1].value = (
-        "=1/10",
-        "=Trellises!C16",
-    )
+def test_only_the_blanks_are_read(built, tmp_path):
+    typed = {"your_alpha_0": 0.5, "mark_alpha_0": "✓", "given_start": 0.9, "your_start": "no idea", "your_stop": None}
+    book = openpyxl.load_workbook(filled(built(exercise=True), tmp_path / "bob.xlsx", "icecream", typed))
+    book["Worksheet"]["A3"] = "Right so far: 212 of 212"
+    named_cells(book, "your_beta_0")[-1][0].value = "=1/10"
     book.save(tmp_path / "bob.xlsx")
     report = xlhmm.check("icecream", tmp_path / "bob.xlsx")
-    assert (report.wrong, report.first.cell, report.score, report.covered) == (2, "C27", 43 / 46, 45 / 46)
-    assert report.notes == ("1 answer taken from another sheet by formula",)
-
-
-@pytest.mark.parametrize("options", [{"iterations": 1}, {"algorithm": "viterbi", "room": 9}])
-@pytest.mark.sweep(1)
-def test_an_untouched_workbook_is_right_and_a_changed_one_is_not(options, tmp_path):
-    path = xlhmm.build(SHORT, tmp_path / "ann.xlsx", **options)
-    report = xlhmm.check(SHORT, path, require="alpha,beta,posterior,table,path,likelihood", **options)
-    assert (report.ok, report.skipped) == (True, 0)
-    book = openpyxl.load_workbook(path)
-    (changed := named_cells(book, "beta_0")[5][0]).value = 0.5
-    book.save(path)
-    assert xlhmm.check(SHORT, path, **options).first.cell == changed.coordinate
+    assert (report.first.cell, report.first.place) == ("C27", "cell C16")
+    assert report.covered == 211 / 212 and report.mistakes[-1].printed == "no idea"
 
 
 def test_a_folder_of_mixed_files(built, tmp_path):
-    filled(built("icecream", exercise=True, seed=7, iterations=0), tmp_path / "ann.xlsx", "icecream", seed=7)
+    filled(built(exercise=True, seed=7, iterations=0), tmp_path / "ann.xlsx", "icecream", seed=7)
     (tmp_path / "bob").mkdir()
-    (tmp_path / "bob" / "out.txt").write_text(
-        "beta[33][C] = 1\nbeta[33][H] = 1\nbeta[32][C] = 0.18\nbeta[32][H] = 0.18"
-    )
-    (tmp_path / "=cmd().csv").write_text("step,alpha(C),scale\n1,0.1,0.2\n")
+    (tmp_path / "bob" / "out.txt").write_text("log-likelihood: -41.537818")
+    (tmp_path / "=cmd().csv").write_text("step,alpha(C)\n1,0.1\n")
     (tmp_path / "dee.xlsx").write_bytes(b"PK\x03\x04 damaged")
     (tmp_path / "eve.pdf").write_bytes(b"%PDF-1.4")
     (tmp_path / ".DS_Store").write_bytes(b"\0")
     (tmp_path / "~$ann.xlsx").write_bytes(b"\0")
     result = run("check", "icecream", ".", "--csv", cwd=tmp_path)
-    rows = list(csv.DictReader(io.StringIO(result.stdout)))
-    assert [(row["file"], row["verdict"], row["skipped"], row["diagnosis"]) for row in rows] == [
-        ("'=cmd().csv", "OK", "1", ""),
-        ("ann.xlsx", "OK", "0", ""),
-        ("bob/out.txt", "WRONG", "0", "no-stop"),
-        ("dee.xlsx", "UNREADABLE", "", ""),
-        ("eve.pdf", "UNREADABLE", "", ""),
+    rows = [
+        [row[head] for head in ("file", "verdict", "score", "out_of")]
+        for row in csv.DictReader(io.StringIO(result.stdout))
     ]
-    assert [float(row["score"]) for row in rows] == [0.0152, 1, 0, 0, 0]
-    assert (result.returncode, rows[2]["first_mistake"]) == (2, "beta(C) at step 33 of iteration 0")
-    reports = list(map(json.loads, run("check", "icecream", tmp_path, "--json").stdout.splitlines()))
-    assert [(each["ok"], each.get("skipped")) for each in reports[:3]] == [(True, 1), (True, 0), (False, 0)]
+    assert (result.returncode, rows) == (
+        2,
+        [
+            ["'=cmd().csv", "INCOMPLETE", "0.0047", "212"],
+            ["ann.xlsx", "OK", "1", "212"],
+            ["bob/out.txt", "UNMARKED", "", "212"],
+            ["dee.xlsx", "UNREADABLE", "0", "212"],
+            ["eve.pdf", "UNREADABLE", "0", "212"],
+        ],
+    )
+    reports = map(json.loads, run("check", "icecream", tmp_path, "--json").stdout.splitlines())
+    assert [each["ok"] for each in reports] == [False, True, True, False, False]
 
 
-def test_a_roster_from_building_to_grades(tmp_path):
-    lesson, roster, handed = tmp_path / "short.json", tmp_path / "class.csv", tmp_path / "in"
-    lesson.write_text(json.dumps(SHORT))
-    roster.write_text("Last name,First name\nLee,Ann\nØst,=Bob\nRoy,Cy\nFox,Dee\n", encoding="utf-8")
-    paths = run("build", lesson, "--roster", roster, "--seed", 3, "-o", tmp_path / "week").stdout.split()
-    (ann, ann_key), _, (_, cy_key), _ = zip(paths[::2], paths[1::2], strict=True)
-    assert len({xlhmm.load_lesson(key).words for key in paths[1::2]}) == 4
-    filled(ann, handed / "homework.xlsx", ann_key)
-    filled(ann, handed / "Bob Øst.xlsx", ann_key)
-    (handed / "roycy_123_out.csv").write_text(xlhmm.trace(cy_key).as_csv())
-    (handed / "stranger.csv").write_text(xlhmm.trace(cy_key).as_csv())
-    status, rows = gradebook(lesson, handed, "--roster", roster, "--seed", 3)
-    assert [(row["student"], row["verdict"]) for row in rows] == [
-        ("'=Bob Øst", "WRONG"),
-        ("Ann Lee", "OK"),
-        ("Cy Roy", "OK"),
-        ("", "UNREADABLE"),
-        ("Dee Fox", "MISSING"),
-    ]
-    assert (status, rows[0]["notes"]) == (2, "this is the file that was built for Ann Lee")
+def test_neither_a_built_workbook_nor_a_shorter_worksheet_earns_the_whole(week, tmp_path):
+    for name in ("Lee-Ann.xlsx", "Sam.xlsx"):
+        hand_in(week / "right" / name, tmp_path / "in" / name)
+    xlhmm.build(week / "exams" / "Ray-Bob.xlsx", tmp_path / "in" / "Ray-Bob.xlsx")
+    short = xlhmm.build("dna", tmp_path / "short.xlsx", exam=True, seed=1, steps=2)
+    filled(short, tmp_path / "in" / "Priya-Shah.xlsx", short)
+    grades = {grade.file.rpartition("/")[2]: grade for grade in xlhmm.grade("dna", tmp_path / "in").grades}
+    assert [grades[name].score for name in ("Lee-Ann.xlsx", "Ray-Bob.xlsx")] == [1, None]
+    assert grades["Priya-Shah.xlsx"].score < 0.5
+    rows = graded(week, tmp_path / "in")
+    assert [rows["Ray, Bob"][head] for head in ("verdict", "score", "points")] == ["UNMARKED", "", ""]
+
+
+@pytest.mark.parametrize("name", ["raybob_12_902_Lee-Ann.xlsx", "Bob Ray_502_assignsubmission_file/Lee-Ann.xlsx"])
+def test_a_copied_file_is_marked_on_the_data_of_whoever_handed_it_in(name, week, tmp_path):
+    hand_in(week / "right" / "Lee-Ann.xlsx", tmp_path / "leeann_11_901_Lee-Ann.xlsx")
+    hand_in(week / "right" / "Lee-Ann.xlsx", tmp_path / name)
+    rows = graded(week, tmp_path)
+    assert [rows[name]["verdict"] for name in ("Lee, Ann", "Ray, Bob", "Sam")] == ["OK", "WRONG", "MISSING"]
+    assert rows["Ray, Bob"]["notes"].startswith("this is the file that was built for Lee, Ann")
+
+
+def test_a_classmates_numbers_in_ones_own_exam_are_noted(week, tmp_path):
+    hand_in(week / "right" / "Lee-Ann.xlsx", tmp_path / "Lee-Ann.xlsx")
+    filled(week / "exams" / "Ray-Bob.xlsx", tmp_path / "Ray-Bob.xlsx", week / "keys" / "Lee-Ann.xlsx")
+    filled(week / "exams" / "Sam.xlsx", tmp_path / "Sam.xlsx", week / "keys" / "Sam.xlsx", {"your_alpha_0": 0.9})
+    note = "its numbers fit the data of Lee, Ann better than its own"
+    assert [row["notes"] for row in graded(week, tmp_path).values()][:3] == ["", note, ""]
+    assert [grade.notes for grade in xlhmm.grade("dna", tmp_path).grades] == [[], [note], []]
+
+
+def test_only_folders_below_the_given_one_name_a_student(week, tmp_path):
+    hand_in(week / "right" / "Priya-Shah.xlsx", tmp_path / "home" / "sam" / "handed-in" / "midterm.xlsx")
+    rows = graded(week, tmp_path / "home" / "sam" / "handed-in")
+    assert (rows["Priya Shah"]["verdict"], rows["Sam"]["verdict"]) == ("OK", "MISSING")
+
+
+def test_a_student_has_one_row_and_a_stranger_none_of_theirs(week, tmp_path):
+    hand_in(week / "right" / "Sam.xlsx", tmp_path / "sam" / "b.xlsx")
+    hand_in(week / "exams" / "Sam.xlsx", tmp_path / "sam" / "a.xlsx")
+    for name in ("sam/notes.txt", "stranger.txt"):
+        (tmp_path / name).write_text("ln p = -9.87654")
+    rows = graded(week, tmp_path)
+    assert (len(rows), rows["Sam"]["score"], rows[""]["verdict"]) == (5, "1", "UNREADABLE")
+    assert "also handed in" in rows["Sam"]["notes"]
+
+
+def test_the_files_that_are_written_and_when_they_are_replaced(week, tmp_path):
+    hand_in(week / "right" / "Lee-Ann.xlsx", tmp_path / "in" / "Lee-Ann.xlsx")
+    filled(
+        week / "exams" / "Sam.xlsx", tmp_path / "in" / "Sam.xlsx", week / "keys" / "Sam.xlsx", {"your_start": "<b>*"}
+    )
+    files = {
+        "output": tmp_path / "in" / "grades.csv",
+        "upload": tmp_path / "up.csv",
+        "feedback": tmp_path / "in" / "back",
+    }
+    for _ in range(2):
+        total = graded(week, tmp_path / "in", **files)["Sam"]["out_of"]
+    assert files["output"].read_bytes().startswith(b"\xef\xbb\xbffile,student,verdict,score")
+    points = ["points", total, total, "0", "0", str(int(total) - 1)]
+    uploaded = list(csv.reader(files["upload"].read_text().splitlines()))
+    came = [[cell.strip() for cell in row] for row in csv.reader(ROSTER.splitlines())]
+    assert uploaded == [[*row, each] for row, each in zip(came, points, strict=True)]
+    feedback = (files["feedback"] / "Sam.md").read_text("utf-8")
+    cell = named_cells(openpyxl.load_workbook(tmp_path / "in" / "Sam.xlsx"), "your_start")[0][0].coordinate
+    assert f"In cell {cell}, p(" in feedback and r"is \<b\>\*, and should be" in feedback
+    assert "| alpha | 16 | 16 |" in feedback and "expected count ÷ total" in feedback
+    files["output"].write_text("file,student\nmy own remarks")
+    files["upload"].unlink()
+    with pytest.raises(xlhmm.InputError, match=r"grades\.csv: exists, and differs .* --force"):
+        graded(week, tmp_path / "in", **files)
+    assert not files["upload"].exists()
+    graded(week, tmp_path / "in", **files, force=True)
+    assert b"Sam" in files["output"].read_bytes()
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("options", "words"),
     [
-        "Ann Lee\nBo Roy\n",
-        "Class of 2027\n\nid;Name\n1;Ann Lee\n2;Bo Roy",
-        "name\nAnn Lee\n\nBo  Roy",
-        "Ann Lee,a@x.org\nBo Roy,b@x.org",
-        "Class of 2027\n\nAnn Lee\nBo Roy",
-        "1,Ann Lee\n2,Bo Roy",
-        "Last,First\nLee,Ann\nRoy,Bo",
-        "Nachname;Vorname;Gruppe\nLee;Ann;A\nRoy;Bo;A",
-        '"First name","Last name","ID number",Groups\nAnn,Lee,1,"A, B"\nBo,Roy,2,B',
-        "Student,ID,Quiz\n,,Manual Posting\n  Points Possible,,10\nAnn Lee,1,7\nBo Roy,2,\nTest Student,3,0",
-        "| name | group |\n|---|---|\n| Ann Lee | A |\n| Bo Roy | B |",
+        ({"output": "grades.xlsx"}, "must end in .csv"),
+        ({"upload": "up.csv"}, "give --roster FILE too"),
+        ({"upload": "class.csv", "roster": "class.csv", "force": True}, "another of the command's files"),
     ],
 )
-def test_rosters_as_they_are_saved(text, tmp_path):
-    (tmp_path / "class.csv").write_text(text, encoding="utf-16")
-    assert read_names(tmp_path / "class.csv") == ["Ann Lee", "Bo Roy"]
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("", "no names"),
-        ("Ann\nann", "line 2: 'ann' is on line 1"),
-        ("../", "no name"),
-        ("Group,Contact\nA,one@example.org\nB,two@example.org", "line 1: none of 'Group', 'Contact' is plainly a name"),
-        ("A,Lee,Ann\nB,Roy,Bo", "head the column of names"),
-    ],
-)
-def test_a_bad_roster_builds_nothing(text, words, tmp_path):
-    (tmp_path / "class.txt").write_text(text)
-    with pytest.raises(xlhmm.InputError, match=words):
-        xlhmm.build_roster(SHORT, tmp_path / "class.txt", tmp_path / "week")
-    assert not (tmp_path / "week").exists()
-
-
-def test_a_roster_of_addresses(tmp_path):
-    (tmp_path / "class.csv").write_text("Section,E-mail\nA,one@example.org\nB,two@example.org")
-    assert read_names(tmp_path / "class.csv") == ["one@example.org", "two@example.org"]
-
-
-def test_names_that_differ_in_a_mark_are_two_students(tmp_path):
-    names = ["Nguyễn Văn Hùng", "Nguyễn Văn Hưng"]
-    (tmp_path / "class.csv").write_text("\n".join(names), encoding="utf-8")
-    (tmp_path / "in").mkdir()
-    for exercise, key in xlhmm.build_roster(SHORT, tmp_path / "class.csv", tmp_path / "week"):
-        (tmp_path / "in" / f"{exercise.stem}.csv").write_text(xlhmm.trace(key).as_csv())
-    rows = csv.DictReader(io.StringIO(xlhmm.grade(SHORT, tmp_path / "in", roster=tmp_path / "class.csv").as_csv()))
-    assert sorted((row["student"], row["verdict"]) for row in rows) == [(name, "OK") for name in names]
-
-
-@pytest.mark.parametrize("template", ["icecream", "umbrella", "interest-rates"])
-def test_an_exam_holds_only_the_model_and_the_data_and_is_marked_by_check(template, tmp_path):
-    exam, lesson = xlhmm.build(template, tmp_path / "exam.xlsx", exam=True, seed=7), xlhmm.load_lesson(template, seed=7)
-    book = openpyxl.load_workbook(exam)
-    values = [cell.value for sheet in book for row in sheet for cell in row if cell.value is not None]
-    given = [*(x for part in lesson.table.as_shown().values() for x in part.flat), *lesson.observed]
-    assert {round(x, 9) for x in values if isinstance(x, float)} <= {round(x, 9) for x in given}
-    assert not any(b"<f>" in zipfile.ZipFile(exam).read(name) for name in zipfile.ZipFile(exam).namelist())
-    assert book.sheetnames == ["Worksheet", "Source"]
-    assert not any(word in str(values) for word in ("known_states", "questions"))
-    assert xlhmm.check(template, filled(exam, tmp_path / "ann.xlsx", template, seed=7)).score == 1
-    assert xlhmm.check(exam, filled(exam, tmp_path / "bob.xlsx", template, {"your_beta_0": 7}, seed=7)).wrong == 1
-    with pytest.raises(xlhmm.InputError, match="none of its blanks"):
-        xlhmm.check(template, exam)
-    with pytest.raises(xlhmm.InputError, match="is an exam"):
-        xlhmm.verify(exam)
-
-
-def test_an_exercise_that_replaces_its_key_says_so(tmp_path, monkeypatch, caplog):
+def test_a_destination_that_would_lose_something_is_refused(options, words, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with caplog.at_level(logging.WARNING, "xlhmm"):
-        assert xlhmm.build(SHORT) == xlhmm.build(SHORT, exercise=True) == xlhmm.build(SHORT, exercise=True)
-    assert caplog.text.count("its key") == 1
-
-
-def test_a_roster_that_is_only_its_heading_has_no_students(tmp_path):
-    (tmp_path / "class.csv").write_text("id,Last name,First name\n")
-    with pytest.raises(xlhmm.InputError, match="no names under the heading on line 1"):
-        xlhmm.build_roster("urns", tmp_path / "class.csv", tmp_path / "out")
+    with pytest.raises(xlhmm.InputError, match=words):
+        xlhmm.grade("urns", "answers", **options)

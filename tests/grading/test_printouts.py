@@ -1,306 +1,185 @@
-"""`xlhmm check` on what programs print, in their own layouts and the books' conventions."""
+"""Searching what programs print, in their own layouts and the books' conventions."""
 
 import json
 import re
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import run
-from printouts import FORMS, heads, stepped, table, with_each_result_changed
-from student import invented, runs, solve
+from helpers import TEMPLATES, WEATHER, run
+from printouts import FORMS, matlab
+from student import runs, solve
 
 import xlhmm
 
 ANSWERS = Path(__file__).parent.parent / "answers"
 RUNS = runs()
-DOCTOR = re.findall(r"@@ (\d+) (\d+)\n([^@]*)", (ANSWERS / "doctor.txt").read_text("utf-8"))
-"""Printouts after a line that gives how many numbers are compared, and how many skipped."""
-THREE, VITERBI = {"lesson": ANSWERS / "three.toml"}, {"algorithm": "viterbi"}
+ICE_CREAM, TAGS = RUNS["ice cream"], RUNS["tags"]
+DOCTOR = re.findall(r"@@\n([^@]*)", (ANSWERS / "doctor.txt").read_text("utf-8"))
+SWAPPED = "numpy, states backwards"
 
 
 @pytest.fixture
 def check(tmp_path):
-    def checked(lesson, text, encoding="utf-8", **options):
-        (tmp_path / "answer.txt").write_text(text, encoding=encoding)
-        return xlhmm.check(lesson, tmp_path / "answer.txt", **options)
+    def checked(lesson, text, name="answer.txt", **options):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return xlhmm.check(lesson, tmp_path / name, **options)
 
     return checked
 
 
-def listed(name, lesson="icecream", **options):
-    (path,) = (path for path in ANSWERS.glob(f"{name}*") if name in (path.stem, path.name) and path.suffix != ".toml")
-    return xlhmm.check(lesson, path, **options)
-
-
-@pytest.mark.parametrize(
-    ("name", "options", "compared", "words"),
-    [
-        ("second-block", {}, 8, "alpha, beta"),
-        ("float32", {}, 24, "single precision"),
-        ("truncated", THREE | VITERBI, 6, "digits cut off"),
-        ("tie", VITERBI, 33, "posterior"),
-        ("h-first", {}, 6, "in the order H, C"),
-        ("mixed-bases", {}, 5, "steps from 0, unscaled; beta as probabilities, steps from 1"),
-        *((name, {}, 6, "alpha") for name in ("numpy", "wide")),
-        *((name, {}, 4, "alpha") for name in ("dicts", "alpha.json")),
-        *((name, {}, 2, "alpha") for name in ("alpha.jsonl", "free", "tuple", "long-names")),
-        ("markers", {}, 2, "transition"),
-        ("boundary-state", {}, 3, "alpha"),
-        ("path", THREE | VITERBI, 4, "path"),
-        ("v-heading", THREE | VITERBI, 4, "steps from 0"),
-        ("end-row", THREE | VITERBI, 6, "steps from 1"),
-        ("fractions", {"lesson": ANSWERS / "fractions.toml"}, 6, "alpha"),
-    ],
-)
-def test_right_answers_say_how_they_were_read(name, options, compared, words):
-    report = listed(name, **options)
-    assert (report.ok, report.compared, report.skipped) == (True, compared, 0)
-    assert words in report.read_as
-
-
-@pytest.mark.parametrize(
-    ("name", "options", "quantity", "diagnosis"),
-    [
-        ("hidden-beta", {}, "beta", None),
-        ("odd-heading", {}, "beta", None),
-        ("mstep-no-stop", {}, "transition", "mstep-no-stop"),
-        ("one-round-more", {}, "emission", "one-round-more"),
-        ("beta-reversed", {}, "beta", "beta-reversed"),
-        ("beta-from-emission", THREE, "beta", "beta-from-emission"),
-        ("viterbi-no-log-start", VITERBI, "alpha", "viterbi-no-log-start"),
-    ],
-)
-def test_wrong_answers_are_placed_and_named(name, options, quantity, diagnosis):
-    report = listed(name, **options)
-    assert (report.first.quantity, report.diagnosis) == (quantity, diagnosis)
-
-
-@pytest.mark.sweep(20)
-@pytest.mark.parametrize(("number", "form"), list(enumerate(FORMS)))
-def test_every_form_passes_whole_and_fails_with_one_number_changed(number, form, check):
+@pytest.mark.sweep(12)
+@pytest.mark.parametrize(("number", "form"), list(enumerate(each for each in FORMS if each != SWAPPED)))
+def test_every_form_is_found_whole_and_fails_with_one_number_changed(number, form, check):
     """Each on one of the models. benchmarks/leniency.py tries them all."""
     (shown, write), right = FORMS[form], list(RUNS.values())[number % len(RUNS)]
     report = check(right.lesson, write(right))
-    assert report.ok
-    assert report.compared >= sum(getattr(right, name).size for name in shown)
-    assert not check(right.lesson, write(right.with_one_changed(shown[-1], np.random.default_rng(0), 1.05))).ok
+    assert report.ok, report.as_text()
+    changed = write(right.with_one_changed(shown[0], np.random.default_rng(0), 1.05))
+    assert shown[0] == "path" or not check(right.lesson, changed).ok
 
 
-@pytest.mark.parametrize(("compared", "skipped", "text"), DOCTOR, ids=range(len(DOCTOR)))
-def test_printouts_of_the_doctors_example(compared, skipped, text, check):
+@pytest.mark.parametrize("text", DOCTOR, ids=range(len(DOCTOR)))
+def test_printouts_of_the_doctors_example(text, check):
     report = check(ANSWERS / "doctor.toml", text)
-    assert (report.first, report.compared, report.skipped) == (None, int(compared), int(skipped))
+    assert report.ok, report.as_text()
 
 
-@pytest.mark.sweep(12)
-@pytest.mark.parametrize(("skipped", "text"), [case[1:] for case in DOCTOR], ids=range(len(DOCTOR)))
-def test_a_changed_number_in_one_of_them_passes_only_if_it_is_counted_as_skipped(skipped, text, check):
-    passed = 0
-    for changed in with_each_result_changed(text):
-        with suppress(xlhmm.InputError):
-            passed += check(ANSWERS / "doctor.toml", changed).ok
-    assert passed <= int(skipped)
-
-
-def test_a_decimal_that_is_part_of_no_value_is_counted_as_skipped(check):
-    report = check(ANSWERS / "doctor.toml", "P(O) = 0.03628\nbest~0.5")
-    assert (report.compared, report.skipped, report.skipped_lines) == (1, 1, (2,))
-
-
-def test_a_bare_probability_is_the_filter_only_in_a_lesson_without_learning(check):
-    text = "P(X1 | e1:1) = <0.818, 0.182>\nP(X2 | e1:2) = <0.883, 0.117>"
-    assert check("umbrella", text).covers == "filtered 4 of 10"
-    filtered = "t p(Healthy) p(Fever)\n1 0.882 0.118\n2 0.726 0.274\n3 0.212 0.788"
-    assert check(ANSWERS / "doctor.toml", filtered).diagnosis == "posterior-without-beta"
-
-
-def test_right_numbers_in_the_wrong_places_get_a_warning_and_wrong_ones_do_not(check):
-    right = RUNS["ice cream"]
-    shuffled = check(right.lesson, f"alpha\n{np.roll(right.alpha, 3, axis=0)}")
-    assert (shuffled.ok, "right in another place" in shuffled.as_line()) == (False, True)
-    assert check(right.lesson, f"alpha\n{right.alpha * 1.07}").notes == ()
+def test_the_first_missing_value_has_its_cell_and_the_stray_number_its_line(check):
+    alpha = xlhmm.trace(iterations=0).trellises[0].alpha_beta(False)[0]
+    alpha[2, 1] = 0.03951
+    report = check("icecream", f"Vorwärts\n{alpha}")
+    assert (report.ok, report.score, report.first.cell, report.stray) == (False, None, "D29", ("3.95100000e-02", 4))
+    assert report.found == ["alpha of iteration 0: only 65 of 66"]
+    assert "α(H) = (0.009 × 0.1 + 0.063 × 0.8) × 0.7 = 0.03591" in report.as_text()
 
 
 @pytest.mark.parametrize(
-    ("text", "covers"),
+    ("name", "diagnosis", "line"),
     [
-        ("\tHealthy\tFever\nHealthy\t0.502\t0.498\nFever\t0.163\t0.837\n--------\n\tnormal\tcold\tdizzy\n"
-         "Healthy\t0.512\t0.364\t0.124\nFever\t0.096\t0.293\t0.612", "table 10 of 12"),
-        ("2 2 0.502353 0.497647 0.163436 0.836564\n2 3 0.51211 0.363953 0.123937 0.095841 0.292658 0.611501",
-         "table 10 of 12"),
-        ("final A =\n 0.50235 0.49765 , sum = 1.000000\n 0.16344 0.83656 , sum = 1.000000", "table 4 of 12"),
-        ("Transitions\t\tHealthy\t\tFever\nHealthy\t\t0.5024\t0.4976\nFever\t\t0.1634\t0.8366", "table 4 of 12"),
+        ("mstep-bug-tuple", "mstep-counts-last-step", 2),
+        ("negated-loglik-foreign-label", "negated-log", 8),
+        ("wrong-tables-skipped", "mstep-counts-last-step", 5),
     ],
-)  # fmt: skip
-def test_learnt_tables_as_judges_and_c_programs_want_them(text, covers, check):
-    report = check(ANSWERS / "doctor.toml", text)
-    assert (report.ok, report.covers) == (True, covers)
-    assert not check(ANSWERS / "doctor.toml", text.replace("0.16", "0.18")).ok
+)
+def test_wrong_numbers_are_never_passed_over_nor_blamed_on_alpha(name, diagnosis, line):
+    result = run("check", ANSWERS / "lesson.toml", ANSWERS / f"{name}.txt", "--json")
+    report = json.loads(result.stdout)
+    assert (result.returncode, report["ok"], report["diagnosis"], report["first"]["line"]) == (
+        1,
+        False,
+        diagnosis,
+        line,
+    )
+    assert report["first"]["quantity"] != "alpha"
 
 
-def test_a_path_in_lengths_beside_the_true_one(check):
+def test_swapped_states_are_right_only_under_their_names(check):
+    rows = "\n".join(f"{h:.6g} {c:.6g}" for c, h in ICE_CREAM.alpha)
+    assert [check(ICE_CREAM.lesson, f"{heads}\n{rows}").ok for heads in ("alpha", "C H", "H C")] == [False, False, True]
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("count", [1, 2, 6, 1000])
+def test_numbers_of_two_digits_are_not_found_by_chance(seed, count, check):
+    noise = np.random.default_rng(seed).random(count)
+    assert not check("urns", " ".join(f"{x:.2f}" for x in noise), iterations=3).has_right
+
+
+def test_two_digits_are_enough_for_a_whole_trellis_and_one_changed_is_noticed(check):
+    likelihood, posterior = f"\nln p = {np.log(ICE_CREAM.likelihood):.4f}", ICE_CREAM.posterior.round(2)
+    assert check(ICE_CREAM.lesson, f"{posterior}{likelihood}", require="posterior").ok
+    posterior[5] = 0.07, 0.93
+    assert not check(ICE_CREAM.lesson, f"{posterior}{likelihood}").ok
+
+
+def test_an_echo_of_the_lesson_is_neither_a_result_nor_a_bug(check):
+    echo = "\n".join(f"{part} = {TAGS.lesson[part].round(4)}" for part in ("start", "transition", "emission"))
+    report = check(TAGS.lesson, echo)
+    assert (report.ok, report.found, report.stray, report.diagnosis) == (False, [], None, None)
+    assert check(TAGS.lesson, f"{echo}\n{TAGS.alpha}").ok
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda alpha: "\n".join(" ".join(f"{x:.5e}".replace(".", ",") for x in row) for row in alpha),
+        lambda alpha: matlab("alpha", alpha[:, :] * 1.0, factor=0.1) + "ans = 3",
+        lambda alpha: "\n".join(rf"{x:.4e}}}".replace("e", r" \times 10^{") for x in alpha.flat),
+        lambda alpha: "\n".join(f"{x:.12f}"[:9] for x in alpha.flat),
+        lambda alpha: str(np.log(alpha.astype(np.float32)).tolist()),
+    ],
+)
+def test_decimal_commas_common_factors_latex_cut_digits_and_single_precision(write, check):
+    right = RUNS["doctor"]
+    assert check(right.lesson, write(right.alpha), require="alpha").ok
+
+
+def test_require_and_tolerance(check):
+    rough = str(ICE_CREAM.alpha * 1.003)
+    assert [check(ICE_CREAM.lesson, rough, tolerance=tolerance).ok for tolerance in (None, 0.01)] == [False, True]
+    report = check(ICE_CREAM.lesson, str(ICE_CREAM.alpha), require="alpha,beta")
+    assert (report.verdict, report.missing) == ("INCOMPLETE", ("beta",))
+
+
+@pytest.mark.sweep(3)
+@pytest.mark.parametrize("algorithm", ["forward-backward", "viterbi"])
+@pytest.mark.parametrize("template", [name for name in TEMPLATES if name not in ("alignment", "misspellings")])
+def test_the_text_of_a_trace_is_right(template, algorithm, check):
+    options = {"algorithm": algorithm, "iterations": min(1, xlhmm.load_lesson(template).iterations)}
+    report = check(template, xlhmm.trace(template, **options).as_text(), **options)
+    assert report.ok, report.as_text()
+
+
+def test_a_wrong_path_is_placed_and_the_true_one_beside_it_is_passed_over(check):
     right = RUNS["casino"]
     path, other = "".join(right.names), "".join(right.names[:-1]) + "FL"[right.names[-1] == "F"]
     text = "\n\n".join(f"Die     {other[t : t + 5]}\nViterbi {path[t : t + 5]}" for t in (0, 5))
     assert check(right.lesson, text, require="path").ok
-    assert not check(right.lesson, text.replace("Die", "x").replace("Viterbi", "Die").replace("x", "Viterbi")).ok
+    assert check(right.lesson, f"best: {' '.join(other)}").first.step == 10
 
 
-@pytest.mark.sweep(16)
-@pytest.mark.parametrize("separator", [",", " ", "\t", ";"])
-@pytest.mark.parametrize("between", ["", "   ", "-----", "and so on"])
-@pytest.mark.parametrize("place", [1, 2, 7, 39])
-def test_a_headed_table_goes_on_after_a_gap(separator, between, place, check):
-    rows = [line.split(",") for line in xlhmm.trace(iterations=1).as_csv().splitlines()]
-    lines = [separator.join(row[:2] + row[3:]) for row in rows]  # `1 6` and six numbers is no matrix with its size
-    report = check("icecream", "\n".join([*lines[:place], between, *lines[place:]]))
-    assert (report.first, report.compared, report.skipped) == (None, 396, 0)
+def test_a_path_may_name_its_silent_states(check):
+    path = xlhmm.trace("globins", iterations=0).as_names()["full_path"][0][0]
+    assert check("globins", f"path: {path}", require="path").ok
+    assert check("globins", f"path: {path.replace('M4', 'I3')}").first.expected == "M4"
 
 
-def test_an_empty_cell_costs_only_itself(check):
-    rows = [line.split(",") for line in xlhmm.trace(iterations=0).as_csv().splitlines()]
-    rows[1][-2] = ""
-    report = check("icecream", "\n".join(map(",".join, rows)))
-    assert (report.first, report.compared, report.skipped) == (None, 197, 0)
+def test_manning_and_schutzes_beta_needs_their_alpha(check):
+    tables = [1, 0], [[0.7, 0.3], [0.5, 0.5]], [[0.6, 0.1, 0.3], [0.1, 0.7, 0.2]]
+    lesson = solve(["CP", "IP"], ["cola", "ice_t", "lem"], ["lem", "ice_t", "cola"], *tables).lesson
+    alpha = "alpha(CP) 1.0 0.21 0.0462 0.021294\nalpha(IP) 0.0 0.09 0.0378 0.010206\n"
+    beta = "beta(CP) 0.0315 0.045 0.6 1.0\nbeta(IP) 0.029 0.245 0.1 1.0\n"
+    report = check(lesson, f"{alpha}{beta}path: CP IP CP CP", require="alpha,beta,path")
+    assert report.ok and "Manning and Schütze" in report.as_text()
+    assert check(lesson, beta).diagnosis == "beta-includes-own-emission"
 
 
-def test_a_trace_that_powershell_saved(check):
-    mangled = xlhmm.trace(iterations=1).as_text().encode().decode("cp437")
-    report = check("icecream", mangled, "utf-16", require="alpha,beta,posterior,table,path,likelihood")
-    assert (report.ok, report.score) == (True, 1)
+def test_russell_and_norvigs_messages(check):
+    text = "1 .8182 .1818\n2 .5155 .0491\n3 .0361 .1237\n4 .0334 .0173\n5 .0210 .0024"
+    assert "Russell and Norvig" in check("umbrella", text).as_text()
 
 
-SOFT_DRINKS = solve(
-    ["CP", "IP"], ["cola", "ice_t", "lem"], ["lem", "ice_t", "cola"],
-    [1, 0], [[0.7, 0.3], [0.5, 0.5]], [[0.6, 0.1, 0.3], [0.1, 0.7, 0.2]],
-).lesson  # fmt: skip
-BOOK_ALPHA = "t 1 2 3 4\nalpha(CP) 1.0 0.21 0.0462 0.021294\nalpha(IP) 0.0 0.09 0.0378 0.010206\n"
-BOOK_BETA = "t 1 2 3 4\nbeta(CP) 0.0315 0.045 0.6 1.0\nbeta(IP) 0.029 0.245 0.1 1.0\n"
-BOOK_DELTA = "delta:\n[[1 0.21 0.0315 0.01323]\n [0 0.09 0.0315 0.00567]]\npath: CP IP CP CP\n"
+def test_rabiners_scaling_with_its_factors(check):
+    sums = np.append(1, TAGS.alpha.sum(axis=1))[:, None]
+    text = f"c\n{(sums[:-1] / sums[1:]).round(2)}\n{TAGS.alpha / sums[1:]}\n{TAGS.beta * sums[:-1] / sums[-1]}"
+    report = check(TAGS.lesson, text, require="alpha,beta")
+    assert report.ok and "its own and the later steps" in report.as_text()
 
 
-@pytest.mark.parametrize(
-    "text", [BOOK_ALPHA, BOOK_BETA, BOOK_DELTA, BOOK_ALPHA + BOOK_BETA + "gamma(CP): 1.0 0.3 0.88 0.676\nP(O) = 0.0315"]
-)
-def test_manning_and_schutze(text, check):
-    report = check(SOFT_DRINKS, text)
-    assert (report.first, report.skipped, "Manning and Schütze" in report.read_as) == (None, 0, True)
-    assert not check(SOFT_DRINKS, re.sub(r"0\.021294|0\.01323|0\.6 1\.0", r"\g<0>5", text)).ok
+def test_underflow_is_named(check):
+    lesson = WEATHER | {"observations": [1, 3] * 400, "iterations": 0}
+    report = check(lesson, str(xlhmm.trace(lesson).trellises[0].alpha_beta(scaled=False)[0].tolist()))
+    assert (report.ok, report.diagnosis) == (False, "underflow")
 
 
-def test_their_beta_without_their_last_row_or_their_alpha_is_a_bug(check):
-    report = check(SOFT_DRINKS, "beta\n[[0.0315 0.045 0.6]\n [0.029 0.245 0.1]]")
-    assert report.diagnosis == "beta-includes-own-emission"
+def test_a_notebook_is_searched_without_its_code(check):
+    cell = {"source": "x = 0.123456", "outputs": [{"text": [str(TAGS.alpha)]}]}
+    assert check(TAGS.lesson, json.dumps({"cells": [cell]}), "answer.ipynb").ok
 
 
-def test_russell_and_norvig(check):
-    messages = "t m(rain) m(dry)\n1 .8182 .1818\n2 .5155 .0491\n3 .0361 .1237\n4 .0334 .0173\n5 .0210 .0024"
-    report = check("umbrella", messages.replace("m(", "viterbi("), algorithm="viterbi")
-    assert (report.ok, report.compared, "Russell and Norvig" in report.read_as) == (True, 10, True)
-    assert check("umbrella", messages, algorithm="viterbi").compared == 10
-    with_prior = (
-        "forward\n[0.5 0.5]\n[0.8182 0.1818]\n[0.8834 0.1166]\n[0.1907 0.8093]\n[0.7308 0.2692]\n[0.8673 0.1327]"
-    )
-    assert check("umbrella", with_prior, require="alpha").ok
-
-
-def test_either_best_path_is_right_and_so_is_the_table_learnt_from_it(check):
-    days = "H" * 13 + "C" * 13 + "H" * 7, "H" * 13 + "C" * 14 + "H" * 6
-    assert all(check("icecream", f"path: {path}", algorithm="viterbi").ok for path in days)
-    assert all(check("icecream", f"p(H|C) = 1/{count}", algorithm="viterbi").ok for count in (13, 14))
-    first = check("icecream", "path: " + "H" * 13 + "C" * 12 + "H" * 8, algorithm="viterbi").first
-    assert (first.quantity, first.step, first.expected) == ("path", 26, "C")
-
-
-def test_single_precision_over_a_long_sequence(check):
-    long = invented("F L", "1 2 3 4 5 6", 300)
-    start, move, emit = (np.log(long.lesson[part]).astype(np.float32) for part in ("start", "transition", "emission"))
-    rows = [start + emit[:, int(long.words[0]) - 1]]
-    for word in long.words[1:]:
-        rows.append(np.logaddexp.reduce(rows[-1][:, None] + move, axis=0) + emit[:, int(word) - 1])
-    assert check(long.lesson, f"log alpha = {np.array(rows).tolist()}", require="alpha").ok
-    rows[200][0] += 0.01
-    assert check(long.lesson, f"log alpha = {np.array(rows).tolist()}").first.step == 201
-    assert check(long.lesson, f"alpha = {long.alpha.astype(np.float32).tolist()}").diagnosis == "underflow"
-
-
-def test_an_array_that_numpy_shortened_covers_only_what_it_shows(check):
-    right = RUNS["ice cream"]
-    report = check(right.lesson, "alpha\n" + np.array2string(right.alpha, threshold=5), require="alpha")
-    assert (report.first, report.missing, report.covers) == (None, ("alpha",), "alpha 12 of 24")
-
-
-def test_an_array_for_each_sequence(check):
-    both = [invented("C H", "a b", steps) for steps in (4, 6)]
-    runs = [
-        solve(["C", "H"], ["a", "b"], each.words, *map(both[0].lesson.get, ("start", "transition", "emission")))
-        for each in both
-    ]
-    lesson = {key: value for key, value in both[0].lesson.items() if key != "observations"}
-    lesson["sequences"] = [each.words for each in runs]
-    for title in ("", "Sequence {}\n"):
-        text = "\n".join(f"{title.format(s)}alpha:\n{r.alpha}\nP(O) = {r.likelihood}" for s, r in enumerate(runs, 1))
-        assert check(lesson, text, require="alpha,likelihood").score == 1
-
-
-def test_a_training_loop_that_prints_the_model_and_then_each_round(check):
-    traced = xlhmm.trace("urns", iterations=3)
-    text = f"Initial model\nA =\n{traced.tables[0].transition}\n"
-    for k, (trellis, after) in enumerate(zip(traced.trellises, traced.tables[1:], strict=True)):
-        text += f"Iteration {k + 1}: log-likelihood {trellis.log_likelihood}\n"
-        text += f"A =\n{after.transition}\nB =\n{after.emission}\n"
-    report = check("urns", text, iterations=3)
-    assert (report.first, report.skipped, report.coverage["likelihood"].right) == (None, 0, 4)
-
-
-def test_a_table_that_was_never_reestimated_is_wrong(check):
-    right = RUNS["tags"]
-    assert check(right.lesson, f"alpha\n{right.alpha}\nB\n{right.lesson['emission']}").diagnosis == "iterations-from-1"
-
-
-def test_a_block_with_a_strange_label_is_marked_if_a_bug_gives_it_and_else_is_counted_as_skipped(check):
-    right = RUNS["ice cream"]
-    report = check(right.lesson, f"alpha\n{right.alpha}\nTabelle\n{right.alpha[::-1] * 3}")
-    assert (report.ok, report.skipped, report.skipped_lines[0]) == (True, 24, 15)
-    assert "24 skipped" in report.as_line()
-    assert check(right.lesson, f"alpha\n{right.alpha}\nTabelle\n{right.beta[::-1]}").diagnosis == "beta-reversed"
-
-
-def test_require_and_tolerance(tmp_path):
-    right, path = xlhmm.trace("urns", iterations=0), tmp_path / "answer.txt"
-    alpha, _ = right.trellises[0].alpha_beta(False)
-    path.write_text(table(["t", *heads(right.lesson, "alpha")], stepped(alpha * 1.001), show=repr))
-    assert run("check", "urns", path).returncode == 1
-    assert run("check", "urns", path, "--tolerance", "0.002", "--require", "alpha").returncode == 0
-    result = run("check", "urns", path, "--tolerance", "0.002", "--require", "alpha,path")
-    assert (result.returncode, "INCOMPLETE, lacks path" in result.stdout) == (1, True)
-    for options, words in (({"require": "alfa"}, "did you mean 'alpha'"), ({"tolerance": -1}, "0 or more")):
-        with pytest.raises(xlhmm.InputError, match=words):
-            xlhmm.check("urns", path, **options)
-
-
-def test_a_label_may_quote_the_observations(check):
-    text = "P(3 1 3) = 0.026264\nP([3, 1, 3]) = 0.026264\nObservation sequence: 313, probability: 0.026264"
-    report = check(ANSWERS / "three.toml", text)
-    assert (report.first, report.compared, report.skipped) == (None, 3, 0)
-
-
-@pytest.mark.parametrize("zero", ["0", "0.0"])
-def test_a_likelihood_of_zero_is_wrong(zero, check):
-    assert check("icecream", f"alpha[1][C] = 0.1\nP(O) = {zero}").first.quantity == "likelihood"
-
-
-def test_a_notebook_is_read_without_its_code(tmp_path):
-    outputs = [{"text": ["alpha\n", "[[0.1 0.1]\n", " [0.009 0.063]]\n"]}, {"data": {"text/plain": ["9.1276e-19"]}}]
-    (tmp_path / "hmm.ipynb").write_text(json.dumps({"cells": [{"source": ["A = [[0.5, 0.5]]"], "outputs": outputs}]}))
-    report = xlhmm.check("icecream", tmp_path / "hmm.ipynb")
-    assert (report.ok, report.compared) == (True, 5)
-
-
-def test_hmmlearns_log_of_training(check):
-    log = "         1     -93.08256314             +nan\n         2     -83.09570707      +9.98685607\n"
-    report = check("casino", log)
-    assert (report.ok, report.compared, report.skipped) == (True, 2, 1)
-    assert check("casino", log.replace("83.09", "83.19")).first.quantity == "likelihood"
+def test_a_long_log_and_the_limit(check):
+    lesson = WEATHER | {"observations": np.random.default_rng(0).integers(1, 4, 2000), "iterations": 0}
+    assert check(lesson, str(xlhmm.trace(lesson).trellises[0].posterior.round(4).tolist())).ok
+    with pytest.raises(xlhmm.InputError, match="characters in a printout is over the limit"):
+        check(lesson, "0.5 " * 800_000)

@@ -1,11 +1,13 @@
 """Running a program that misbehaves."""
 
+import signal
+import subprocess
 import sys
 import time
 
 import pytest
 
-from xlhmm.grading.programs.process import run_program
+from xlhmm.grading.programs.process import run_program, split_command
 
 
 def run_python(code, seconds=30, given=b""):
@@ -44,3 +46,34 @@ def test_children_end_with_the_program(then, fault, tmp_path):
     size = beats.stat().st_size
     time.sleep(0.2)
     assert beats.stat().st_size == size
+
+
+def test_the_graders_secrets_do_not_reach_the_program(monkeypatch):
+    monkeypatch.setenv("CANVAS_TOKEN", "secret")
+    monkeypatch.setenv("LC_TIME", "C")
+    names = run_python("import os; print(*os.environ)").output.split()
+    assert {b"PATH", b"LC_TIME"} <= set(names) and b"CANVAS_TOKEN" not in names
+
+
+@pytest.mark.parametrize(("platform", "script"), [("win32", ".\\hmm.py"), ("linux", ".hmm.py")])
+def test_a_backslash_is_part_of_a_path_on_windows(platform, script, monkeypatch):
+    monkeypatch.setattr(sys, "platform", platform)
+    assert split_command('python3 .\\hmm.py "a b" #1') == ["python3", script, "a b", "#1"]
+
+
+@pytest.mark.sweep(1)
+@pytest.mark.parametrize("folder", [["in", "--jobs=2"], []])
+def test_ctrl_c_ends_the_programs_and_exits_with_130(folder, tmp_path):
+    for name in ("ann", "bob"):
+        (tmp_path / "in" / name).mkdir(parents=True)
+    program = f"sh -c 'touch {tmp_path}/begun; sleep 600'"
+    command = [sys.executable, "-m", "xlhmm", "check", "urns", *folder, "--run", program, "--timeout=600"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, preexec_fn=hear_ctrl_c) as process:
+        while not (tmp_path / "begun").exists() and process.poll() is None:
+            time.sleep(0.05)
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(60), process.stderr.read().strip()) == (130, b"Interrupted.")
+
+
+def hear_ctrl_c():
+    signal.signal(signal.SIGINT, signal.default_int_handler)

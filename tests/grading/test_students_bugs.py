@@ -1,4 +1,4 @@
-"""Naming faults of the M step, of paths, and two at once. Each is written here as a student would make it."""
+"""Naming the faults behind printouts. Each is written here as a student would make it."""
 
 from dataclasses import replace
 from itertools import accumulate
@@ -53,17 +53,15 @@ def diagnosis(run, tmp_path, **results):
         ("mstep-wrong-total", {"B": rows(SEEN.T @ GAMMA).T}),
         ("mstep-arc-from-posteriors", {"A": rows(GAMMA[:-1].T @ GAMMA[1:])}),
         ("mstep-start-from-all-steps", {"pi": GAMMA.mean(axis=0)}),
-        ("mstep-table-not-updated", {"pi": START, "A": RUN.transition}),
         ("mstep-hard-counts", {"B": rows(np.eye(2)[RUN.path].T @ SEEN)}),
-        ("mstep-transposed", {"p(H|C)": rows(ARCS.T)[0, 1]}),
         ("mstep-arc-without-emission", {"A": rows(sum(arc / arc.sum() for arc in BARE_ARCS))}),
         ("no-first-emission", {"alpha": forward(START, lambda row, emitted: row @ MOVE * emitted)}),
         ("alpha-from-emission", {"alpha": forward(START * EMITTED[0], lambda row, emitted: row * emitted @ MOVE)}),
-        ("posterior-without-beta", {"gamma": rows(RUN.alpha)}),
         ("path-reversed", {"path": RUN.names[::-1]}),
-        ("no-start+transposed-transition", {"alpha": rerun(RUN, start=[1, 1], transition=MOVE.T).alpha}),
-        ("no-start+beta-reversed", {"alpha": rerun(RUN, start=[1, 1]).alpha, "beta": RUN.beta[::-1]}),
-        ("beta-includes-own-emission+beta-reversed", {"beta": (RUN.beta * EMITTED)[::-1]}),
+        ("transposed-transition", {"alpha": rerun(RUN, transition=MOVE.T).alpha}),
+        ("no-start", {"alpha": rerun(RUN, start=[1, 1]).alpha, "beta": RUN.beta}),
+        ("beta-includes-own-emission", {"beta": RUN.beta * EMITTED}),
+        ("negated-log", {"loglik": -np.log(RUN.likelihood)}),
     ],
 )
 def test_bugs_are_named(name, results, tmp_path):

@@ -1,16 +1,37 @@
 """Marking worksheets as a teacher would: with rounding carried along, and one mark for one slip."""
 
-import csv
+import re
+import subprocess
+from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pytest
-from helpers import Evaluated, filled, named_cells, run
+from helpers import (
+    ENGINES,
+    RELEASED,
+    TEMPLATES,
+    Evaluated,
+    book_of,
+    edited,
+    filled,
+    formulas_of,
+    named_cells,
+    needs_gnumeric,
+    needs_libreoffice,
+    random_document,
+    random_numbers_document,
+    recalculated_by_gnumeric,
+)
 from student import invented
 
 import xlhmm
 from xlhmm.reading.saved_workbook import open_workbook
-from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.engines.by_libreoffice import find_libreoffice
+
+ANSWERS = Path(__file__).parent.parent / "answers"
+SETTABLE = [name for name in TEMPLATES if name not in ("alignment", "misspellings")]
+EARLIER = [*sorted(RELEASED.glob("*exercise.xlsx")), *sorted(RELEASED.glob("worksheets/*.xlsx"))]
 
 
 def three(values):
@@ -56,9 +77,16 @@ def handed_in(blank, answers, path):
     return path
 
 
-def marks_on_the_sheet(path):
-    cells = Evaluated(path).sheet("Worksheet")
-    return cells.count("✗")
+def marks_of(path):
+    cells = Evaluated(path)
+    return [cells.lookup(cell) for name, area in cells.book.names.items() if name.startswith("mark_") for cell in area]
+
+
+def without_names(path):
+    book = openpyxl.load_workbook(path)
+    book.defined_names.clear()
+    book.save(path)
+    return path
 
 
 @pytest.mark.sweep(4)
@@ -73,48 +101,149 @@ def test_an_exam_with_three_digits_carried_is_right_and_one_slip_costs_one_mark(
     assert (report.wrong, report.first.name) == (1, "alpha(C) at step 2 of iteration 0")
 
 
-@pytest.mark.sweep(2)
+@pytest.mark.sweep(4)
 @pytest.mark.parametrize("way", [{}, {"by_likelihood": True}])
-@pytest.mark.parametrize(("slip", "wrong"), [(1, 0), (1.2, 1)])
-def test_an_exercise_and_check_follow_a_slip_alike(slip, wrong, way, tmp_path):
-    case = invented("C H", "a b c", 8, stop=True)
-    blank = filled(
-        xlhmm.build(case.lesson, tmp_path / "blank.xlsx", exercise=True), tmp_path / "tables.xlsx", case.lesson
-    )
-    trellis = {name: values for name, values in by_hand(case, slip, **way).items() if name.endswith("_0")}
-    path = handed_in(blank, trellis, tmp_path / "ann.xlsx")
-    assert marks_on_the_sheet(path) == xlhmm.check(case.lesson, path).wrong == wrong
+@pytest.mark.parametrize("seed", range(20))
+def test_an_exercise_accepts_three_digits_carried_and_leaves_a_slip_for_check_to_follow(seed, way, tmp_path):
+    case = invented("C H W"[: 3 + 2 * (seed % 2)], "a b c", 3 + 2 * seed, stop=seed % 3 == 0, seed=seed)
+    blank = xlhmm.build(case.lesson, tmp_path / "blank.xlsx", exercise=True)
+    assert set(marks_of(handed_in(blank, by_hand(case, **way), tmp_path / "ann.xlsx"))) == {"✓"}
+    path = handed_in(blank, by_hand(case, 1.2, **way), tmp_path / "bob.xlsx")
+    assert (marks_of(path).count("✗") > 1, xlhmm.check(case.lesson, path).wrong) == (True, 1)
 
 
-@pytest.mark.sweep(1)
+def test_check_takes_no_mark_for_a_number_that_the_sheet_ticks(tmp_path):
+    case = invented("C H", "a b c", 20)
+    alpha = case.alpha * np.where(np.arange(20) == 19, 1.015, 1)[:, None]
+    for edition, wrong in (("exam", 2), ("exercise", 0)):
+        blank = xlhmm.build(case.lesson, tmp_path / f"{edition}.xlsx", **{edition: True})
+        assert xlhmm.check(case.lesson, handed_in(blank, {"alpha_0": alpha}, tmp_path / "ann.xlsx")).wrong == wrong
+    assert "✗" not in marks_of(tmp_path / "ann.xlsx")
+
+
+@pytest.mark.sweep(6)
 @pytest.mark.parametrize("algorithm", ["forward-backward", "viterbi"])
-@pytest.mark.parametrize(
-    "template", ["trigram", "silent", "soft-drinks", "tied", "earthquakes", "left-to-right", "icecream"]
-)
-def test_the_sheet_and_check_agree_on_any_model(template, algorithm, tmp_path):
-    """The student copies what the sheet says follows from a first α that is half as much again."""
+@pytest.mark.parametrize("lesson", [*SETTABLE, *range(40)])
+def test_right_answers_get_full_marks_in_every_kind_of_lesson(lesson, algorithm, tmp_path):
+    if isinstance(lesson, int):
+        lesson = (random_document, random_numbers_document)[lesson % 2](lesson, variations=True)
     options = {"algorithm": algorithm, "iterations": 0}
-    path = filled(
-        xlhmm.build(template, tmp_path / "blank.xlsx", exercise=True, **options),
-        tmp_path / "ann.xlsx",
-        template,
-        **options,
+    exercise = xlhmm.build(lesson, tmp_path / "exercise.xlsx", exercise=True, **options)
+    assert xlhmm.verify(exercise, engine="formualizer", trials=3).first is None
+    for blank in (xlhmm.build(lesson, tmp_path / "exam.xlsx", exam=True, **options), exercise):
+        report = xlhmm.check(lesson, filled(blank, tmp_path / "ann.xlsx", lesson, **options))
+        assert (report.verdict, report.score) == ("OK", 1), report.as_text()
+    assert set(marks_of(tmp_path / "ann.xlsx")) == {"✓"}
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_verify_proves_the_marks_and_finds_a_changed_one(engine, built, tmp_path):
+    path = built("thermometer", exercise=True, seed=1, steps=4)
+    assert xlhmm.verify(path, engine=engine).ok
+    mark, given = (f"Worksheet!{Evaluated(path).area(name)[0, 0].spelt()}" for name in ("mark_beta_0", "given_mean"))
+    for cell, change in ((mark, lambda formula: formula.replace('"✗"', '"✓"', 1)), (mark, "✓"), (given, 7)):
+        fault = xlhmm.verify(edited(path, tmp_path / "bad.xlsx", {cell: change}), engine=engine).first
+        assert f"{fault.sheet}!{fault.cell}" == cell
+
+
+@needs_gnumeric
+def test_gnumeric_gives_the_same_marks(built, tmp_path):
+    path = filled(built(exercise=True), tmp_path / "ann.xlsx", "icecream", {"your_beta_0": 0.5, "your_start": "?"})
+    saved = recalculated_by_gnumeric(path, tmp_path)
+    assert xlhmm.verify(saved, engine="saved").ok
+    assert book_of(saved, stored=True).at(("Worksheet", 3, 1)) == "Right so far: 210 of 212"
+
+
+@pytest.mark.parametrize("edition", ["exercise", "exam"])
+@pytest.mark.parametrize("template", ["icecream", "umbrella", "interest-rates"])
+@pytest.mark.sweep(3)
+def test_a_handout_holds_no_answer_in_any_cell_or_formula(template, edition, tmp_path):
+    options = {"seed": 7, "steps": 9, "iterations": 0}
+    path, traced = (
+        xlhmm.build(template, tmp_path / "a.xlsx", **{edition: True}, **options),
+        xlhmm.trace(template, **options),
     )
-    cells = Evaluated(path)
-    area = cells.area("your_alpha_0")
-    alpha = np.reshape(cells["your_alpha_0"], area.shape)
-    alpha[0, alpha[0].argmax()] *= 1.5
-    passes = 2 if xlhmm.load_lesson(template, **options).shows_beta else 1
-    follows = f"Following!{Area('Following', 5, 2 + passes * area.columns, 1, area.columns).spelt()}"
-    alpha[1] = Evaluated(handed_in(path, {"alpha_0": alpha}, path))[follows]
-    report = xlhmm.check(template, handed_in(path, {"alpha_0": alpha}, path), **options)
-    assert marks_on_the_sheet(path) == report.wrong > 0
+    book, names = book_of(path), traced.as_names()
+    assert list(book.sheets) == ["Worksheet", "Source"]
+    text = str([book.sheets, book_of(path, stored=True).sheets])
+    held = np.array(re.findall(r"[0-9]*\.[0-9]+(?:[eE][-+]?[0-9]+)?", text), float)
+    answers = np.ravel([names[f"{name}_0"][1:-1] for name in ("alpha", "beta", "posterior")])
+    telling = [x for x in answers if x < 0.999 and not np.isclose(x, traced.lesson.table.values, rtol=1e-3).any()]
+    assert len(telling) > 10 and not np.isclose(held[:, None], telling, rtol=1e-5, atol=0).any()
+    assert not any(word in text for word in ("known_states", "questions"))
+    assert bool(formulas_of(book)) == (edition == "exercise")
 
 
-def test_zeros_do_not_follow_from_zeros(tmp_path):
-    blank = xlhmm.build("urns", tmp_path / "blank.xlsx", exercise=True)
-    path = filled(blank, tmp_path / "ann.xlsx", "urns", show=lambda _: 0)
-    assert xlhmm.check("urns", path).score == 0 and Evaluated(path)["Worksheet!A3"].startswith("Right so far: 0 ")
+def test_a_handout_has_a_name_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    paths = [xlhmm.build("urns", **options).name for options in ({"exercise": True}, {"exam": True})]
+    assert paths == ["urns-exercise.xlsx", "urns-exam.xlsx"]
+    with pytest.raises(xlhmm.InputError, match="is an exam"):
+        xlhmm.verify("output/urns-exam.xlsx")
+    with pytest.raises(xlhmm.InputError, match="none of its blanks"):
+        xlhmm.check("urns", "output/urns-exam.xlsx")
+
+
+@needs_libreoffice
+def test_a_given_shows_every_digit_that_it_has(tmp_path):
+    path = xlhmm.build("janet", tmp_path / "janet.xlsx", exam=True)
+    as_shown = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,true"
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    subprocess.run(
+        [find_libreoffice(), profile, "--headless", "--convert-to", as_shown, path], cwd=tmp_path, check=True
+    )
+    shown = {float(x) for x in re.findall(r"[0-9]*\.[0-9]+(?:E-[0-9]+)?", (tmp_path / "janet.csv").read_text("utf-8"))}
+    assert shown >= set(xlhmm.load_lesson("janet").table.values) - {0}
+
+
+@pytest.mark.sweep(6)
+@pytest.mark.parametrize("guess", [0.5, 1e-9, 0, 1, 0.1])
+@pytest.mark.parametrize("algorithm", ["forward-backward", "viterbi"])
+@pytest.mark.parametrize("template", ["icecream", "casino", "fruit-flies", "trigram", "thermometer", "umbrella"])
+def test_one_number_in_every_blank_earns_next_to_nothing(template, algorithm, guess, built, tmp_path):
+    options = {"algorithm": algorithm, "seed": 2, "steps": 12}
+    path = filled(
+        built(template, exam=True, **options), tmp_path / "ann.xlsx", template, show=lambda _: guess, **options
+    )
+    assert xlhmm.check(template, path).score < 0.1
+
+
+def test_nothing_follows_from_a_row_that_is_repeated(built, tmp_path):
+    rows = {"alpha_0": [0.6, 0.4], "beta_0": [0.4, 0.6], "posterior_0": [0.5, 0.5]}
+    path = handed_in(built(exam=True), {name: np.tile(row, (33, 1)) for name, row in rows.items()}, tmp_path / "a.xlsx")
+    assert xlhmm.check("icecream", path).score < 0.05
+
+
+def test_what_is_required_is_all_that_counts_and_must_have_blanks(built, tmp_path):
+    path = filled(built("urns", exam=True), tmp_path / "ann.xlsx", "urns", {"your_beta_0": None, "your_start": 0.1})
+    assert xlhmm.check("urns", path, require="alpha,table").points == {"alpha": 1, "table": 0.9}
+    with pytest.raises(xlhmm.InputError, match="--require path: the worksheet has no blanks for it"):
+        xlhmm.check("urns", path, require="alpha,path")
+
+
+def test_actions_under_viterbi(tmp_path):
+    lesson = ANSWERS / "actions-viterbi.toml"
+    path = filled(xlhmm.build(lesson, tmp_path / "exam.xlsx", exam=True), tmp_path / "ann.xlsx", lesson)
+    assert xlhmm.grade(lesson, path).grades[0].score == 1
+
+
+@pytest.mark.sweep(4)
+@pytest.mark.parametrize("seed", range(20))
+def test_a_slip_is_never_a_bug_that_the_lesson_cannot_have(seed, tmp_path):
+    case = invented("C H", "a b c", 4 + seed % 5, seed=seed)
+    answers = by_hand(case)
+    answers[("alpha_0", "beta_0", "transition")[seed % 3]][seed % 2] *= 1.008
+    path = handed_in(xlhmm.build(case.lesson, tmp_path / "exam.xlsx", exam=True), answers, tmp_path / "ann.xlsx")
+    assert xlhmm.check(case.lesson, path).diagnosis is None
+
+
+@pytest.mark.parametrize("path", EARLIER, ids=lambda path: path.stem)
+def test_worksheets_of_earlier_releases_are_still_marked(path, tmp_path):
+    assert xlhmm.check(path, filled(path, tmp_path / "ann.xlsx", path)).score == 1
+    named = xlhmm.check(path, filled(path, tmp_path / "bob.xlsx", path, {"your_alpha_0": 7}))
+    assert named.wrong == 1
+    if path.name.startswith("format-2"):
+        assert xlhmm.check(path, without_names(tmp_path / "bob.xlsx")) == named
 
 
 @pytest.mark.parametrize("template", ["trigram", "silent", "soft-drinks", "tied", "thermometer", "interpolation"])
@@ -149,10 +278,9 @@ def test_a_bug_on_a_worksheet_is_still_named(tmp_path):
 def test_a_worksheet_that_has_lost_its_names(template, edition, tmp_path):
     blank = xlhmm.build(template, tmp_path / "blank.xlsx", seed=3, iterations=0, **{edition: True})
     path = filled(blank, tmp_path / "ann.xlsx", template, {"your_posterior_0": 0.4321}, seed=3)
-    named, book = xlhmm.check(template, path), openpyxl.load_workbook(path)
-    book.defined_names.clear()
-    book.save(path)
-    assert xlhmm.check(template, path) == named and named.wrong == 1
+    named = xlhmm.check(template, path)
+    assert xlhmm.check(template, without_names(path)) == named and named.wrong == 1
+    book = openpyxl.load_workbook(path)
     book["Worksheet"].insert_rows(3)
     book.save(path)
     with pytest.raises(xlhmm.InputError, match="has lost its defined names"):
@@ -160,7 +288,7 @@ def test_a_worksheet_that_has_lost_its_names(template, edition, tmp_path):
 
 
 def test_a_whole_class_gets_one_scaling(tmp_path, monkeypatch):
-    monkeypatch.setattr("xlhmm.grading.roster.needs_scaling", lambda lesson: "Ann" in lesson.title)
+    monkeypatch.setattr("xlhmm.grading.course.students.needs_scaling", lambda lesson: "Ann" in lesson.title)
     (tmp_path / "class.txt").write_text("Ann\nBo")
     paths = xlhmm.build_roster("urns", tmp_path / "class.txt", tmp_path / "week", exam=True, iterations=0)
     assert [open_workbook(path.read_bytes()).design.scaled for pair in paths for path in pair] == [True] * 4
@@ -182,16 +310,3 @@ def test_a_class_that_outnumbers_the_data_sets_is_warned_of(tmp_path, caplog):
     (tmp_path / "class.txt").write_text("\n".join(["Ann", "Bo", "Cy", "Dee", "Ed", "Fay", "Gus", "Hal", "Ida", "Jo"]))
     xlhmm.build_roster("urns", tmp_path / "class.txt", tmp_path / "week", exam=True, iterations=0)
     assert "only 8 possible data sets, too few to go round" in caplog.text
-
-
-@pytest.mark.exhaustive
-def test_a_gradebook_for_excel_keeps_accents_and_replaces_only_a_gradebook(tmp_path):
-    (tmp_path / "Zoë.txt").write_text("alpha[1][C] = 0.1")
-    for _ in range(2):
-        assert run("check", "icecream", ".", "-o", "grades.csv", cwd=tmp_path).returncode == 0
-    content = (tmp_path / "grades.csv").read_bytes()
-    assert content.startswith(b"\xef\xbb\xbf")
-    assert [row["file"] for row in csv.DictReader(content.decode("utf-8-sig").splitlines())] == ["Zoë.txt"]
-    (tmp_path / "class.csv").write_text("Zoë")
-    for name, said in (("class.csv", "is not a gradebook"), ("grades.xlsx", "must end in .csv")):
-        assert said in run("check", "icecream", "Zoë.txt", "-o", name, cwd=tmp_path).stderr

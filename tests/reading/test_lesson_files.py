@@ -165,7 +165,7 @@ def uniform(states, symbols=1, **document):
 )
 def test_limits_are_refused_before_anything_is_written(arguments, words):
     with pytest.raises(xlhmm.InputError, match=words):
-        plan_workbook(uniform(**arguments), exercise=False)
+        plan_workbook(uniform(**arguments))
 
 
 def test_the_other_sheets_are_never_what_breaks_the_limit(caplog):

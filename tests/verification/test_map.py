@@ -188,7 +188,7 @@ def test_the_map_follows_every_cell_that_a_formula_refers_to(source, tmp_path):
     else:
         lesson = source if source in TEMPLATES else random_network(source, 3, most_states=6, options=True)
     iterations = int(xlhmm.load_lesson(lesson).learning)
-    book = book_of(xlhmm.build(lesson, tmp_path / "book.xlsx", iterations=iterations, exercise=source in (3, 4)))
+    book = book_of(xlhmm.build(lesson, tmp_path / "book.xlsx", iterations=iterations))
     moves = read_map(book).moves
     for address, _ in formulas_of(book):
         for area in book.precedents(address):

@@ -14,6 +14,7 @@ from helpers import (
 )
 
 import xlhmm
+from xlhmm.commands.building import plan_worksheet
 from xlhmm.commands.saving import plan_workbook
 from xlhmm.reading.lesson_file import parse_lesson
 
@@ -89,7 +90,10 @@ def test_nothing_is_placed_on_top_of_anything_else(exercise):
         dense(13, 2, 4),
         *map(xlhmm.load_lesson, TEMPLATES),
     ]:
-        assert overlaps(plan_workbook(lesson, exercise and not lesson.paired)) == []
+        assert (
+            overlaps(plan_worksheet(lesson, exam=False) if exercise and not lesson.paired else plan_workbook(lesson))
+            == []
+        )
 
 
 @needs_libreoffice

@@ -9,9 +9,9 @@ from office import delete_sheet, insert_columns, insert_rows, rename_sheet
 from pytest import approx
 
 import xlhmm
+from xlhmm.commands.building import plan_worksheet
 from xlhmm.commands.saving import plan_workbook
 from xlhmm.lesson.networks.document import network_tables
-from xlhmm.workbook.assembly import exam_plan
 
 SEEDS = st.integers(0, 10**6)
 
@@ -79,9 +79,9 @@ def test_nothing_is_placed_on_top_of_anything_else(kind):
     for seed in range(12):
         document = random_network(kind, seed, most_states=8, most_steps=(4, 20)[seed % 2], options=True)
         lesson = xlhmm.load_lesson(document)
-        assert overlaps(plan_workbook(lesson, exercise=False)) == [], seed
+        assert overlaps(plan_workbook(lesson)) == [], seed
         if not lesson.paired:
-            assert overlaps(plan_workbook(lesson, exercise=True)) + overlaps(exam_plan(lesson, False)) == [], seed
+            assert overlaps(plan_worksheet(lesson, exam=False)) == [], seed
 
 
 @needs_libreoffice

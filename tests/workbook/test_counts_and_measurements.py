@@ -264,14 +264,14 @@ def test_check_takes_what_trace_prints(lesson, tmp_path):
 
 
 def test_check_marks_means_and_sds(tmp_path):
-    (low, _), (high, sd) = xlhmm.trace(MEASURES).tables[1].emission
+    means, sds = xlhmm.trace(MEASURES).tables[1].emission.T
     answers = tmp_path / "answers.txt"
-    answers.write_text(f"means: [{low:.4f}, {high:.4f}]\nsd(high) = {sd:.4f}\n")
-    assert (low < 0, xlhmm.check(MEASURES, answers).compared) == (True, 3)
+    answers.write_text(f"means: {means.round(4)}\nsds: {sds.round(4)}\n")
+    assert (means[0] < 0, xlhmm.check(MEASURES, answers).compared) == (True, 4)
     assert xlhmm.check(MEASURES, answers).ok
-    answers.write_text(f"mean(low) = {low:.4f}\nsd(high) = {sd * sd:.4f}\n")
+    answers.write_text(f"means: {means.round(4)}\nsds: {(sds**2).round(4)}\n")
     first = xlhmm.check(MEASURES, answers).first
-    assert (first.name, first.arithmetic[:14]) == ("sd(high) in table 1", "sd(high) = √(Σ")
+    assert (first.name, first.arithmetic[:14]) == ("sd(low) in table 1", "sd(low) = √(Σ ")
 
 
 def test_aic_and_bic_of_symbols_count_the_tables_that_are_learnt(built):

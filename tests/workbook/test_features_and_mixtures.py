@@ -257,8 +257,9 @@ def test_printouts_and_workbooks_are_marked(document, tmp_path):
 
 
 def test_a_wrong_weight_is_found_in_a_printout_and_in_a_workbook(tmp_path):
-    (tmp_path / "right").write_text("weight[a][1] = 0.519778\nweight[a][2] = 0.480222\n")
-    (tmp_path / "wrong").write_text("weight[a][1] = 0.519778\nweight[a][2] = 0.5\n")
+    weights = xlhmm.trace(MIXTURE).tables[1].as_shown()["weight"].T
+    (tmp_path / "right").write_text(f"weights\n{weights}")
+    (tmp_path / "wrong").write_text(f"weights\n{weights + np.array([[0, 0.02], [0, 0]])}")
     assert xlhmm.check(MIXTURE, tmp_path / "right", strict=True).ok
     first = xlhmm.check(MIXTURE, tmp_path / "wrong").first
     assert (first.name, float(first.expected)) == ("weight 2(a) in table 1", approx(0.480222, abs=1e-6))

@@ -1,4 +1,4 @@
-"""The file itself: names, formulas, stored values, charts, status and the exercise."""
+"""The file itself: names, formulas, stored values, charts and status."""
 
 import re
 import runpy
@@ -245,23 +245,6 @@ def test_the_diagram_spells_out_the_chosen_node(built):
 def test_decoding_scores_swapped_states(tmp_path):
     lesson = lesson_of(observations="1 1 1 3 3 3", known_states="H H H C C H")
     assert Evaluated(xlhmm.build(lesson, tmp_path / "known.xlsx"))["Decoding!I5:J5"] == approx([1 / 6, 5 / 6])
-
-
-def test_the_exercise_marks_itself_against_its_key(built):
-    exercise, key = built(exercise=True, seed=7), Evaluated(built(seed=7))
-    blank = Evaluated(exercise)
-    assert blank["observations"] == key["observations"] != Evaluated(built(seed=8))["observations"]
-    assert blank["your_alpha_0"] == [None] * 8
-    assert not blank.errors()
-    cells = blank.area("your_alpha_0")
-    attempt = {"Worksheet!" + cells[0, 0].spelt(): key["C27"], "Worksheet!" + cells[0, 1].spelt(): key["D27"] * 1.1}
-    marked = Evaluated(exercise, attempt | {"Worksheet!" + cells[1, 0].spelt(): "no idea"})
-    assert [cell for cell in marked.sheet("Worksheet") if cell in ("✓", "✗")] == ["✓", "✗", "✗"]
-    assert marked["Worksheet!A3"] == "Right so far: 1 of 46"
-    assert not marked.errors()
-    assert [sheet.title for sheet in openpyxl.load_workbook(exercise) if sheet.sheet_state == "visible"] == [
-        "Worksheet"
-    ]
 
 
 @pytest.mark.sweep(3)

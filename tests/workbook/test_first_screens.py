@@ -23,7 +23,7 @@ WALK = {
 
 
 def plan_of(lesson):
-    return plan_workbook(lesson, exercise=False)
+    return plan_workbook(lesson)
 
 
 def is_on_screen(sheet, area):

@@ -15,7 +15,17 @@ from xlhmm.messages import LOG, InputError
 from xlhmm.version import __version__
 
 
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> object:
+        try:
+            return super().invoke(context)
+        except KeyboardInterrupt:  # click would exit with 1, which says that something was found wrong
+            click.echo("\nInterrupted.", err=True)
+            sys.exit(130)
+
+
 @click.group(
+    cls=_Commands,
     commands=[build.build, check.check, lessons.list_templates, lessons.new, tag.tag, lessons.trace, lessons.verify],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples("build", "verify output/icecream.xlsx", "new mine.toml --from casino"),
@@ -25,7 +35,7 @@ def commands() -> None:
     """Live Excel workbooks for teaching hidden Markov models.
 
     A LESSON is a template's name, a TOML or JSON file, or a workbook that `build` wrote. The exit status is 0
-    if all is well, 1 if `verify` or `check` found a difference, and 2 for bad input.
+    if all is well, 1 if `verify` or `check` found a difference, 2 for bad input, and 130 after Ctrl-C.
     """
 
 

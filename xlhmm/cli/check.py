@@ -1,30 +1,36 @@
 """The arguments of `xlhmm check`."""
 
 import sys
-from typing import Any
+from collections.abc import Container, Iterable
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
 import xlhmm
-from xlhmm.cli.options import examples, json_flag, lesson_options, print_json
+from xlhmm.cli.options import examples, jobs_option, json_flag, lesson_options, names_option, print_json
 from xlhmm.cli.progress import showing_progress
 from xlhmm.messages import InputError
 
-_FOR_PROGRAMS = {"cases": "--cases", "timeout": "--timeout", "keep": "--keep", "gradescope": "--gradescope"}
-_FOR_FILES = {"answers": "ANSWERS", "roster": "--roster", "as_csv": "--csv", "output": "-o", "strict": "--strict"}
+if TYPE_CHECKING:
+    from xlhmm.grading.course.gradebook import Gradebook
+    from xlhmm.grading.report import Report
+
+_FOR_PROGRAMS = ("cases", "timeout", "keep", "gradescope")
+_FOR_A_CLASS = ("roster", "names", "output", "upload", "feedback", "force")
 
 
 @click.command(
     epilog=examples(
         'check icecream --run "python3 hmm.py" --require alpha,beta',
+        'check icecream handed-in --run "python3 hmm.py" -o grades.csv --feedback feedback',
+        "check casino handed-in --roster class.csv -o grades.csv --upload upload.csv",
         "check icecream printout.txt",
-        "check casino handed-in/ --roster class.csv -o grades.csv",
     )
 )
 @click.argument("lesson")
 @click.argument("answers", nargs=-1)
 @click.option("--run", metavar="COMMAND", help="Run a program on the lesson and on drawn cases. This is no sandbox.")
-@click.option("--cases", type=int, metavar="N", help="How many cases --seed draws, of at most --steps.  [default: 5]")
+@click.option("--cases", type=int, metavar="N", help="How many cases to draw, of at most --steps.  [default: 5]")
 @click.option("--timeout", type=float, metavar="SECONDS", help="The program's time for each case.  [default: 10]")
 @click.option("--keep", metavar="FOLDER", help="Write each case that it fails as a lesson and a workbook.")
 @click.option("--gradescope", metavar="FILE", help="Write its results as Gradescope reads them.")
@@ -32,37 +38,64 @@ _FOR_FILES = {"answers": "ANSWERS", "roster": "--roster", "as_csv": "--csv", "ou
     "--require",
     multiple=True,
     metavar="QUANTITY,...",
-    help="Fail an answer that lacks any number of alpha, beta, posterior, table, path or likelihood.",
+    help="What is set, at a point each, out of alpha, beta, posterior, table, path and likelihood.",
 )
 @click.option("--tolerance", type=float, metavar="X", help="The relative error to allow, beyond rounding.")
-@click.option("--strict", is_flag=True, help="Fail a file in which any number was skipped.")
-@click.option("--roster", metavar="FILE", help="Grade each student on the data that `build --roster` gave them.")
-@click.option("--csv", "as_csv", is_flag=True, help="Print a gradebook, with a row for each file.")
+@click.option("--strict", is_flag=True, default=None, help="Fail a file in which any number was not compared.")
+@click.option("--roster", metavar="FILE", help="The class. Each student has the data that `build --roster` gave them.")
+@names_option
+@click.option("--csv", "as_csv", is_flag=True, help="Print a gradebook, with a row for each student.")
 @click.option("-o", "--output", metavar="FILE", help="Write that gradebook to a .csv file for Excel.")
+@click.option("--upload", metavar="FILE", help="Write the roster with a column of points, for a course site.")
+@click.option("--feedback", metavar="FOLDER", help="Write a Markdown file for each student, to hand back.")
+@click.option("--force", is_flag=True, default=None, help="Replace those files even if they differ.")
+@jobs_option
 @json_flag
 @lesson_options
-def check(lesson: str, run: str | None, as_json: bool, **options: Any) -> None:
-    """Grade a student's program, a filled-in worksheet or a printout, and name the bug behind a wrong number.
+def check(
+    lesson: str, answers: tuple[str, ...], run: str | None, as_csv: bool, as_json: bool, jobs: int, **options: Any
+) -> None:
+    """Grade students' programs or worksheets, or search a printout, and name the bug behind a wrong number.
 
-    ANSWERS are files or folders. Given several, it prints one line for each.
+    ANSWERS are files or folders. With --run it is one folder, which has a folder for each student.
     """
-    for_programs = {name: value for name in _FOR_PROGRAMS if (value := options.pop(name)) is not None}
-    for_files = {name: options.pop(name) for name in _FOR_FILES}
-    if run is not None:
-        if stray := next((flag for name, flag in _FOR_FILES.items() if for_files[name]), None):
-            raise click.UsageError(f"Give --run or {stray}, not both. Put the whole command in quotes.")
-        _check_program(lesson, run, as_json, **for_programs, **options)
-    elif for_programs:
-        raise click.UsageError(f"{_FOR_PROGRAMS[next(iter(for_programs))]} goes with --run COMMAND.")
-    elif not for_files["answers"]:
-        raise click.UsageError("Give the files of ANSWERS, or --run COMMAND.")
-    else:
-        _check_files(lesson, as_json, **for_files, **options)
-
-
-def _check_program(lesson: str, command: str, as_json: bool, **options: Any) -> None:
+    given = {name: value for name, value in options.items() if value is not None}
+    if as_json and as_csv:
+        raise click.UsageError("Give --json or --csv, not both.")
+    if "roster" not in given:
+        _refuse(given, ["names"], "goes with --roster FILE.")
+    if run is None:
+        _refuse(given, _FOR_PROGRAMS, "goes with --run COMMAND.")
+        if not answers:
+            raise click.UsageError("Give the files of ANSWERS, or --run COMMAND.")
+        with showing_progress(usually_quick=True) as progress:
+            gradebook = xlhmm.grade(lesson, *answers, progress=progress, **given)
+        first = gradebook.grades[0]
+        if as_csv or len(gradebook.grades) > 1 or (first.file,) != answers:
+            _print_class(gradebook, as_csv, as_json)
+        if not first.report:
+            raise InputError(first.error)
+        _print_one(first.report, as_json)
+    _refuse(given, ["strict"], "is for files, and not for --run.")
+    if len(answers) > 1:
+        raise click.UsageError("With --run, give at most one FOLDER. Put the whole command in quotes.")
+    if answers:
+        _refuse(given, ["gradescope"], "is for one student's program, and not for a FOLDER.")
+        with showing_progress(usually_quick=True) as progress:
+            gradebook = xlhmm.grade_programs(lesson, answers[0], run, jobs=jobs, progress=progress, **given)
+        _print_class(gradebook, as_csv, as_json)
+    _refuse([*given, *["csv"] * as_csv], [*_FOR_A_CLASS, "csv"], "needs a FOLDER, with a folder for each student.")
     with showing_progress(usually_quick=True) as progress:
-        report = xlhmm.check_program(lesson, command, progress=progress, **options)
+        report = xlhmm.check_program(lesson, run, progress=progress, **given)
+    _print_one(report, as_json)
+
+
+def _refuse(given: Container[str], options: Iterable[str], why: str) -> None:
+    if stray := next((name for name in options if name in given), None):
+        raise click.UsageError(f"--{stray} {why}")
+
+
+def _print_one(report: "Report", as_json: bool) -> NoReturn:
     if as_json:
         print_json(report.as_dict())
     else:
@@ -70,20 +103,12 @@ def _check_program(lesson: str, command: str, as_json: bool, **options: Any) -> 
     sys.exit(0 if report.ok else 1)
 
 
-def _check_files(lesson: str, as_json: bool, answers: tuple[str, ...], as_csv: bool, **options: Any) -> None:
-    if as_json and as_csv:
-        raise click.UsageError("Give --json or --csv, not both.")
-    with showing_progress(usually_quick=True) as progress:
-        gradebook = xlhmm.grade(lesson, *answers, progress=progress, **options)
-    grades = gradebook.grades
-    alone = len(grades) == 1 and (grades[0].file,) == answers
+def _print_class(gradebook: "Gradebook", as_csv: bool, as_json: bool) -> NoReturn:
     if as_csv:
         click.echo(gradebook.as_csv(), nl=False)
-    elif alone and not grades[0].report:
-        raise InputError(grades[0].error)
-    for grade in () if as_csv else grades:
+    for grade in () if as_csv else gradebook.grades:
         if as_json:
             print_json(grade.as_dict())
         else:
-            click.echo(grade.report.as_text() if alone and grade.report else grade.as_line())
-    sys.exit(max(grade.status for grade in grades))
+            click.echo(grade.as_line())
+    sys.exit(gradebook.status)

@@ -47,6 +47,7 @@ jobs_option = click.option(
     metavar="N",
     help="Processes to work in.  [default: one more than the cores]",
 )
+names_option = click.option("--names", metavar="COLUMN,...", help="The columns of the roster that hold the names.")
 force_flag = click.option("--force", is_flag=True, help="Replace a file that is not an untouched output of xlhmm.")
 
 

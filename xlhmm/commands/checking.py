@@ -1,40 +1,28 @@
-"""`xlhmm check`."""
+"""`xlhmm check`, for files."""
 
 import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
-from xlhmm import limits
+from xlhmm.commands.handing_back import Destinations, is_litter, paths_among
 from xlhmm.commands.loading import LessonLike, Options, load_for_class, load_lesson
-from xlhmm.files import PathLike, as_path, is_zip, read_bytes
-from xlhmm.grading.answers import read_answers
-from xlhmm.grading.class_list import read_names
-from xlhmm.grading.closeness import Tolerance
-from xlhmm.grading.conventions import Key
-from xlhmm.grading.gradebook import Grade, Gradebook, check_replaceable
-from xlhmm.grading.mistakes import Mistake as Mistake
-from xlhmm.grading.network_solution import network_solution
-from xlhmm.grading.quantities import REQUIRABLE
-from xlhmm.grading.report import Report as Report
-from xlhmm.grading.roster import Student, built_for, owner, students
-from xlhmm.grading.solution import Solution, plain_solutions
-from xlhmm.grading.submission import Submission, report_on
-from xlhmm.lesson.actions import with_actions
+from xlhmm.files import PathLike, as_path
+from xlhmm.grading.course.copying import Classmates
+from xlhmm.grading.course.gradebook import Grade, Gradebook, homework_for_files
+from xlhmm.grading.course.owners import Owners, is_among, site_naming
+from xlhmm.grading.course.roster import read_roster
+from xlhmm.grading.course.students import built_for, plain_words, students
+from xlhmm.grading.files import File, Work, mark_file
+from xlhmm.grading.quantities import TASKS
+from xlhmm.grading.report import Homework, Report
+from xlhmm.grading.solution import solutions_of
+from xlhmm.grading.worksheets.lessons import lesson_for
 from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.needs import ONE_TABLE, PLAIN_MODEL
-from xlhmm.messages import InputError, Progress, counted, one_by_one, quoted, reading, silent, unknown
-from xlhmm.reference.iterations import check_possible
-
-if TYPE_CHECKING:
-    from xlhmm.reading.saved_workbook import Inputs
-
-_SAME_OPTIONS = "give `check` the same --seed and --steps as `build`"
-_LITTER = ("thumbs.db", "desktop.ini", "__macosx", "__pycache__")
+from xlhmm.messages import InputError, Progress, one_by_one, quoted, reading, silent, unknown
 
 
 def check(
@@ -46,12 +34,13 @@ def check(
     strict: bool = False,
     **options: Unpack[Options],
 ) -> Report:
-    """Compare the numbers in a student's file with the lesson's."""
-    grader, path = _grader(lesson, tolerance, require, strict, None, options), as_path(answers, "the answers")
+    """Mark a student's worksheet, table or workbook, or search their printout."""
+    grader = _Grader(as_required(require), as_tolerance(tolerance), strict, options, load_lesson(lesson, **options))
     with reading(answers):
-        if path.is_dir():
+        if os.path.isdir(as_path(answers, "the answers")):  # noqa: PTH112 - Path.is_dir raises on too long a name
             raise InputError("is a folder; `xlhmm.grade` marks all the files in one")
-        return grader.report(str(answers), None)[0]
+        work = grader.mark(File.open(str(answers)), grader.lesson, is_own=False)
+    return grader.scored(work, grader.homework([work]), is_among_worksheets=work.kind == "worksheet")
 
 
 def grade(
@@ -61,154 +50,39 @@ def grade(
     require: str | Iterable[str] = (),
     strict: bool = False,
     roster: PathLike | None = None,
+    names: str | Sequence[str] | None = None,
     output: PathLike | None = None,
+    upload: PathLike | None = None,
+    feedback: PathLike | None = None,
+    force: bool = False,
     progress: Progress = silent,
     **options: Unpack[Options],
 ) -> Gradebook:
-    """Check many files, and the files in folders. One that cannot be read gets a row that says why."""
-    destination = None if output is None else as_path(output, "the output")
-    if destination:
-        check_replaceable(destination)
-    grader = _grader(lesson, tolerance, require, strict, roster, options)
-    named = (lesson, roster, options.get("observations"), destination)
-    own = [Path(each) for each in named if isinstance(each, str | os.PathLike)]
-    files = [file for given in answers for file in _files(given, own)]
-    grades = list(one_by_one(progress, "Marking", map(grader.grade, files), len(files)))
-    present = {each.student for each in grades}
-    absent = [student.name for student in grader.roster if student.name not in present]
-    gradebook = Gradebook(grades + [Grade("", name, error=f"{name}: handed in nothing") for name in absent])
-    if destination:
-        gradebook.save(destination)
+    """Mark many files, and the files in folders, out of one total. One that cannot be read gets a row that says why."""
+    inputs = [lesson, roster, options.get("observations")]
+    destinations = Destinations.of(output, upload, feedback, force, roster, [*inputs, *answers])
+    loaded = load_lesson(lesson, **options) if roster is None else load_for_class(lesson, options)
+    grader = _Grader(as_required(require), as_tolerance(tolerance), strict, options, loaded)
+    listed = None if roster is None else read_roster(as_path(roster, "the roster"), names, options.get("encoding"))
+    lessons = (
+        {each.name: each.lesson for each in students(loaded, listed.students, options.get("seed"))} if listed else {}
+    )
+    owners = Owners(listed) if listed else None
+    files = [file for given in answers for file in _files(given, paths_among(inputs) | destinations.paths)]
+    opened = (_hand_in(grader, *file, owners, lessons) for file in files)
+    hand_ins = list(one_by_one(progress, "Marking", opened, len(files)))
+    works = {each.student or each.file: each.work for each in hand_ins if each.work}
+    homework = grader.homework([each.work for each in hand_ins if each.work])
+    has_worksheets = any(each.work and each.work.kind == "worksheet" for each in hand_ins)
+    classmates = Classmates(lessons or {built_for(each.lesson) or name: each.lesson for name, each in works.items()})
+    grades = (each.grade(grader, homework, has_worksheets, classmates) for each in hand_ins)
+    gradebook = Gradebook.of(grades, homework, listed)
+    destinations.write(gradebook, listed, loaded.title)
     return gradebook
 
 
-def _files(given: PathLike, own: Sequence[Path]) -> Iterator[str]:
-    """A file; or those in a folder and below it, except hidden ones, lock files and the lecturer's `own`."""
-    path = as_path(given, "the answers")
-    if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
-        yield str(given)
-        return
-    ours = {each.resolve() for each in own}
-    found = [
-        file
-        for file in sorted(path.rglob("*"))
-        if not any(part.startswith((".", "~$")) or part.lower() in _LITTER for part in file.relative_to(path).parts)
-        and file.is_file()
-        and file.resolve() not in ours
-    ]
-    if not found:
-        raise InputError(f"{given}: is a folder with no files in it")
-    yield from map(str, found)
-
-
-def _solutions(lesson: Lesson) -> list[Solution]:
-    return plain_solutions(lesson) if lesson.is_plain else [network_solution(lesson)]
-
-
-def _our_workbook(content: bytes) -> "Inputs | None":
-    from xlhmm.reading.saved_workbook import open_if_ours, open_nameless  # text does not need slow openpyxl
-
-    return open_if_ours(content) or open_nameless(content)
-
-
-@dataclass
-class _Grader:
-    lesson: Lesson
-    tolerance: float | None
-    required: Sequence[str]
-    strict: bool
-    roster: Sequence[Student]
-    options_given: frozenset[str]
-
-    @cached_property
-    def _keys(self) -> list[Key]:
-        return list(map(Key, _solutions(self.lesson)))
-
-    def grade(self, file: str) -> Grade:
-        student = owner(file, self.roster)
-        try:
-            report, student = self.report(file, student)
-        except InputError as error:
-            return Grade(file, student.name if student else "", error=f"{file}: {error}")
-        except Exception as error:  # whatever one student hands in, the others are still graded
-            return Grade(file, student.name if student else "", error=f"{file}: xlhmm failed on it ({error!r:.200})")
-        return Grade(file, student.name if student else "", report)
-
-    def report(self, file: str, student: Student | None) -> tuple[Report, Student | None]:
-        """The report, and whose the file turned out to be."""
-        content = read_bytes(Path(file), limits.ANSWER_BYTES)
-        inputs = _our_workbook(content) if is_zip(content) else None
-        maker = built_for(inputs.design.lesson.title, self.roster) if inputs else None
-        student = student or maker
-        if self.roster and not student:
-            raise InputError("is named after nobody on the roster; put the student's name in the file's name")
-        lesson = student.lesson if student else self.lesson
-        if not inputs:
-            keys = self._keys_of(lesson)
-            return self._marked(file, read_answers(content, Path(file), keys[0].solution), keys), student
-        if maker and maker is student and inputs.design.lesson.data != lesson.data:
-            raise InputError(f"was built with other data than these options give {maker.name}; {_SAME_OPTIONS}")
-        report, lesson = self._workbook(file, inputs, lesson)
-        if maker and maker is not student:
-            report = replace(report, notes=(*report.notes, f"this is the file that was built for {maker.name}"))
-        elif inputs.design.lesson.words != lesson.words:
-            report = replace(report, notes=(*report.notes, "it was built with other data"))
-        return report, student
-
-    def _keys_of(self, lesson: Lesson) -> list[Key]:
-        return self._keys if lesson is self.lesson else list(map(Key, _solutions(lesson)))
-
-    def _marked(self, file: str, submission: Submission, keys: list[Key]) -> Report:
-        if self.tolerance is not None:
-            submission = replace(submission, tolerance=Tolerance(self.tolerance))
-        return replace(report_on(file, submission, keys, self.required), strict=self.strict)
-
-    def _workbook(self, file: str, inputs: "Inputs", lesson: Lesson) -> tuple[Report, Lesson]:
-        """The report on a workbook of ours, and the lesson that it was marked by."""
-        from xlhmm.grading import workbooks  # these are slow to import, and text does not need them
-        from xlhmm.grading.worksheets import blanks, marking, names
-
-        workbooks.check_same_model(inputs, lesson)
-        if not blanks.is_worksheet(inputs):
-            for need in (PLAIN_MODEL, ONE_TABLE):
-                need.require(lesson, "marking a whole workbook", "`xlhmm verify` checks it")
-            return self._marked(file, workbooks.read_lesson_workbook(inputs), self._keys_of(lesson)), lesson
-        inputs = names.with_names(inputs)
-        scenario = blanks.scenario_shown(inputs, lesson)
-        lesson = self._as_built(lesson, inputs.design.lesson, scenario)
-        report = marking.mark_worksheet(file, inputs, lesson, self._keys_of(lesson), self.tolerance, self.required)
-        notes = list(report.notes)
-        if lesson.scenario != self.lesson.scenario:
-            notes.append(f"marked under the scenario {lesson.scenario}")
-        if lesson.scenario != scenario:
-            notes.append("it was built with other probabilities")
-        return replace(report, notes=tuple(notes)), lesson
-
-    def _as_built(self, lesson: Lesson, built: Lesson, scenario: str) -> Lesson:
-        """What the command leaves unsaid is as the worksheet was built. No probability is taken from the file."""
-        if not (self.roster or self.options_given & {"seed", "observations"}):
-            lesson = replace(
-                lesson,
-                symbols=built.symbols,
-                sequences=built.sequences,
-                known_states=built.clamps,
-                step_labels=(),
-                room=None,
-            )
-        if scenario and "scenario" not in self.options_given:
-            lesson = replace(lesson, scenario=scenario, table=lesson.scenarios[scenario].table)
-        lesson = lesson if "algorithm" in self.options_given else replace(lesson, algorithm=built.algorithm)
-        if lesson.spans != built.spans:
-            raise InputError(
-                f"has {counted(len(built.words), 'step')}, and the lesson {len(lesson.words):,}; {_SAME_OPTIONS}"
-            )
-        if lesson.has_actions and built.start_rule == lesson.start_rule and not self.roster:
-            lesson = with_actions(lesson, built.actions)
-        check_possible(lesson)
-        return lesson
-
-
 def as_tolerance(tolerance: object) -> float | None:
+    """The value of `--tolerance`."""
     if tolerance is None:
         return None
     if not (isinstance(tolerance, Real) and 0 <= float(tolerance) < math.inf):
@@ -217,27 +91,109 @@ def as_tolerance(tolerance: object) -> float | None:
 
 
 def as_required(require: str | Iterable[str]) -> list[str]:
+    """The tasks that `--require` names, in the order of computation."""
     lists = [require] if isinstance(require, str) else require or ()
-    required = list(dict.fromkeys(name for each in lists for name in str(each).lower().replace(",", " ").split()))
-    if stray := next((name for name in required if name not in REQUIRABLE), None):
-        raise InputError("--require: " + unknown("name", stray, REQUIRABLE))
-    return required
+    required = [name for each in lists for name in str(each).lower().replace(",", " ").split()]
+    if stray := next((name for name in required if name not in TASKS), None):
+        raise InputError("--require: " + unknown("name", stray, TASKS))
+    return [task for task in TASKS if task in required]
 
 
-def _grader(
-    lesson: LessonLike,
-    tolerance: object,
-    require: str | Iterable[str],
-    strict: bool,
-    roster: PathLike | None,
-    options: Options,
-) -> _Grader:
-    relative, required = as_tolerance(tolerance), as_required(require)
-    loaded = load_for_class(lesson, options) if roster else load_lesson(lesson, **options)
-    if not _solutions(loaded)[0].learnt and "table" in required:
-        raise InputError("--require table: the lesson reestimates no table that can be checked; leave that out")
-    listed = []
-    if roster:
-        listed = students(loaded, read_names(as_path(roster, "the roster")), options.get("seed"))
-    given = frozenset(key for key, value in options.items() if value is not None)
-    return _Grader(loaded, relative, required, strict, listed, given)
+def _files(given: PathLike, own: set[Path]) -> Iterator[tuple[str, Sequence[str]]]:
+    """A file, or all below a folder but the lecturer's `own`; each with the parts of its path that may name someone."""
+    path = as_path(given, "the answers")
+    if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on too long a name
+        yield str(given), path.parts[-2:] if site_naming(path.parts[-2:-1]) else path.parts[-1:]
+        return
+    found = [
+        file
+        for file in sorted(path.rglob("*"))
+        if not any(map(is_litter, file.relative_to(path).parts))
+        and file.is_file()
+        and own.isdisjoint([file.resolve(), file.resolve().parent])
+    ]
+    if not found:
+        raise InputError(f"{given}: is a folder with no files in it")
+    yield from ((str(file), file.relative_to(path).parts) for file in found)
+
+
+@dataclass(frozen=True)
+class _Grader:
+    """The options that every file of a command is marked by."""
+
+    required: Sequence[str]
+    tolerance: float | None
+    strict: bool
+    options: Options
+    lesson: Lesson
+
+    def __post_init__(self) -> None:
+        solutions_of(self.lesson)  # both refuse what no file could be marked by
+        self.homework([])
+
+    def homework(self, works: Sequence[Work]) -> Homework:
+        return homework_for_files(self.required, (each.blanks for each in works if each.blanks), self.lesson)
+
+    def mark(self, file: File, lesson: Lesson, is_own: bool) -> Work:
+        """`is_own` says that the lesson has the data which a roster gives the student."""
+        notes: tuple[str, ...] = ()
+        if file.workbook:
+            given = {key for key, value in self.options.items() if value is not None}
+            lesson, notes = lesson_for(file.workbook, lesson, given | ({"seed", "roster"} if is_own else set()))
+        work = mark_file(file, lesson, self.tolerance, self.options.get("encoding"))
+        return replace(work, report=replace(work.report, notes=notes))
+
+    def scored(self, work: Work, homework: Homework, is_among_worksheets: bool) -> Report:
+        """A printout gets no score. Nor does a whole workbook, whose formulas have done the work."""
+        is_scored = work.kind in ("worksheet", "table")
+        required = list(homework) if is_scored and is_among_worksheets else self.required
+        report = replace(work.report, required=required, strict=self.strict, homework=homework if is_scored else {})
+        if work.kind == "workbook" and is_among_worksheets:
+            return replace(
+                report, notes=(*report.notes, "a whole workbook computes its own answers, and gets no score")
+            )
+        return report
+
+
+@dataclass(frozen=True)
+class _HandIn:
+    """One file, whose it is, and either its marks or why it has none."""
+
+    file: str
+    student: str
+    work: Work | None = None
+    error: str = ""
+    is_whole_workbook: bool = False
+
+    def grade(self, grader: _Grader, homework: Homework, has_worksheets: bool, classmates: Classmates) -> Grade:
+        is_marked = not (self.is_whole_workbook and has_worksheets)
+        if not (work := self.work):
+            return Grade(self.file, self.student, error=f"{self.file}: {self.error}", is_marked=is_marked)
+        report = grader.scored(work, homework, has_worksheets)
+        if report.wrong:
+            report = replace(report, notes=(*report.notes, *classmates.note_on(work.answers, work.lesson)))
+        return Grade(self.file, self.student, report, is_marked=is_marked and work.kind != "printout")
+
+
+def _hand_in(
+    grader: _Grader, name: str, parts: Sequence[str], owners: Owners | None, lessons: dict[str, Lesson]
+) -> _HandIn:
+    """A file that no name speaks for belongs to the student whom it was built for."""
+    student, is_whole = "" if owners else site_naming(parts).get("name", ""), False
+    try:
+        student = owners.of(parts) if owners else student
+        file = File.open(name)
+        is_whole = bool(file.workbook and not file.workbook.design.is_worksheet)
+        maker = built_for(file.workbook.design.lesson) if file.workbook else ""
+        student = student or (maker if maker in lessons else "")
+        if owners and not student:
+            raise InputError("is named after nobody on the roster; put the student's name in the file's name")
+        work = grader.mark(file, lessons.get(student, grader.lesson), is_own=bool(owners))
+    except InputError as error:
+        return _HandIn(name, student, error=str(error), is_whole_workbook=is_whole)
+    except Exception as error:  # whatever one student hands in, the others are still graded
+        return _HandIn(name, student, error=f"xlhmm failed on it ({error!r:.200})")
+    is_theirs = maker == student if owners else is_among(plain_words(maker), set(plain_words(student)))
+    if maker and student and not is_theirs:
+        work = replace(work, report=replace(work.report, notes=(f"this is the file that was built for {maker}",)))
+    return _HandIn(name, student, work, is_whole_workbook=is_whole)

@@ -1,11 +1,9 @@
 """Writing a workbook without destroying anyone's work."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from xlhmm.files import write_atomically
 from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.needs import TIME_AXIS
 from xlhmm.lesson.status import UNDERFLOW, complaint
 from xlhmm.messages import InputError, Progress, notice, reading
 from xlhmm.reference.iterations import needs_scaling
@@ -34,22 +32,17 @@ def check_writable(path: Path, force: bool) -> None:
         raise InputError(f"{path}: a workbook's name must end in .xlsx")
 
 
-def plan_workbook(lesson: Lesson, exercise: bool) -> Plan:
+def plan_workbook(lesson: Lesson) -> Plan:
     check_foreseeable_limits(lesson, bool(lesson.scaling))  # before the costly test for scaling
-    if exercise:
-        TIME_AXIS.require(lesson, "--exercise")
-    if exercise and lesson.room:
-        notice("an exercise is about the data that it is built with, so it has no room for others.")
-        lesson = replace(lesson, room=None)
     if lesson.paired:
         check_in_range(lesson, UNDERFLOW)
-    return fit_to_limits(lesson, needs_scaling(lesson), exercise)[1]
+    return fit_to_limits(lesson, needs_scaling(lesson))[1]
 
 
-def save_lesson(lesson: Lesson, path: Path, force: bool, exercise: bool, progress: Progress) -> None:
+def save_lesson(lesson: Lesson, path: Path, force: bool, progress: Progress) -> None:
     check_writable(path, force)
     with reading(lesson.name):
-        plan = plan_workbook(lesson, exercise)
+        plan = plan_workbook(lesson)
         built = package(plan, progress)
     if status := complaint(built.values(plan.names["status"].address)):
         notice(f"the workbook's status says: {status}")

@@ -190,7 +190,7 @@ def _write_sentence(
         known = [tag for _, tag in pairs if tag]
     with reading("--sentence"):
         lesson = sentence_lesson(tagger, words, known)
-    save_lesson(lesson, path, force, False, progress)
+    save_lesson(lesson, path, force, progress)
     return tuple(zip(words, tagger.viterbi(words), strict=True))
 
 

@@ -5,6 +5,7 @@ from numbers import Integral
 
 from xlhmm import limits
 from xlhmm.files import PathLike, as_path, read_bytes
+from xlhmm.lesson.design import EXERCISE
 from xlhmm.messages import InputError, Progress, reading, silent, unknown
 from xlhmm.reading.saved_workbook import open_workbook
 from xlhmm.spreadsheet.areas import place_of
@@ -13,6 +14,7 @@ from xlhmm.spreadsheet.engines.head_start import head_start
 from xlhmm.spreadsheet.seal import is_sealed
 from xlhmm.verification.edits import edits_of, misplaced_name
 from xlhmm.verification.evaluated import verify_by_evaluation
+from xlhmm.verification.exercise import verify_exercise
 from xlhmm.verification.mapped_workbook import with_its_map
 from xlhmm.verification.saved import verify_saved
 from xlhmm.verification.verdict import Verdict
@@ -41,7 +43,10 @@ def verify(
     with reading(workbook):
         content, untouched = read_bytes(path, limits.WORKBOOK_BYTES), is_sealed(path)
         begun = head_start(content) if untouched and engine == "formualizer" else None
-        mapped = with_its_map(open_workbook(content))
+        inputs = open_workbook(content)
+        if inputs.design.edition == EXERCISE:
+            return verify_exercise(inputs, Verdict(str(workbook), engine, 0, int(trials)), engine == _SAVED)
+        mapped = with_its_map(inputs)
         verdict = Verdict(str(workbook), engine, mapped.size, int(trials), gone=mapped.map.gone)
         if fault := misplaced_name(mapped):
             return replace(verdict, first=fault, wrong=1)

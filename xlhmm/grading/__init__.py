@@ -1,15 +1,10 @@
-"""Marking what students hand in: programs in `programs/`, exercises and exams in `worksheets/`, and printouts.
+"""Marking what students hand in. Each kind of work is read into answers, which are compared with a solution.
 
-A printout goes through these modules, in this order:
-
-printout/, workbooks             a file, as values with their labels
-gathering                        the values in blocks
-clues, candidates, naming        the quantities that each block's labels may name
-regrouping                       a block that is really several, or a matrix in one run
-placing, iterations              every place in the lesson that a block's labels and shape allow
-solution, conventions            the right numbers, in each way that a right program may hold them
-block_marking, file_marking      the reading of a block, and of a file, under which most of it is right
-bugs, faulty, diagnosing         the same marking against programs with known faults
-misplaced                        a warning, where the wrong numbers are right ones of another place
-coverage, report                 the verdict; gradebook and roster do the same for a class
+quantities, solution, conventions    what can be computed, and its right numbers in each way of holding them
+numbers, answers                     a student's numbers, and which of them are right
+bugs, faulty, diagnosis              the same comparison with programs that have known faults
+mistakes, report                     the verdict, and the one rule for a score
+forms, worksheets/, printouts/       the kinds of file, among which `files` chooses
+programs/                            running a program on drawn cases
+course/                              a whole class: the roster, whose each file is, the gradebook and the feedback
 """

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, fields, replace
 
+from xlhmm.lesson.model import Lesson
+
 EXPLANATIONS = {
     "no-stop": "the last step's β must be the probability of STOP, not 1; a path and the likelihood end in it too",
     "no-start": "the first step's α must include the probability of starting in the state",
@@ -38,10 +40,9 @@ EXPLANATIONS = {
     "one-round-more": "these are the numbers of the iteration after: the program reestimates once too often",
     "scaled": "each row is off by a factor of its own; print α and β unscaled, or their unscaled logarithms",
     "log-base": "these are logarithms to another base, where natural ones are asked for",
+    "negated-log": "these are the negatives of the logarithms; the logarithm of a probability is at most 0",
     "underflow": "the numbers fall below the smallest that a float can hold; scale them, or use logarithms",
 }
-FEWEST_FOR_TWO = 4
-"""Among hundreds of pairs of bugs, one would give fewer wrong numbers than this by chance."""
 FORWARD = frozenset({"forward"})
 BACKWARD = frozenset({"backward"})
 BOTH = frozenset({"forward", "backward"})
@@ -54,6 +55,8 @@ class Bug:
     names: tuple[str, ...] = ()
     other_sum: frozenset[str] = frozenset()
     """The passes that take the best for the sum, or the sum for the best."""
+    ends_rightly: bool = False
+    """Whether the last row of α is still combined rightly, to give the likelihood."""
     transposed: frozenset[str] = frozenset()
     source_emits: frozenset[str] = frozenset()
     """The passes in which the state that an arc leaves emits the observation."""
@@ -93,9 +96,30 @@ class Bug:
         return bool(self.counts or self.totals or self.kept or self.rounds)
 
 
-def classic_bugs(viterbi: bool) -> list[Bug]:
+def classic_bugs(lesson: Lesson, viterbi: bool) -> list[Bug]:
+    """The bugs that a program for this lesson can have, if it takes the best path or if it adds the paths."""
+    has_symbols, has_sd = not lesson.family.numbers, "sd" in lesson.family.tables(())
+    needs = {
+        "no-stop": lesson.has_stop,
+        "perplexity-no-stop": lesson.has_stop,
+        "mstep-no-stop": lesson.has_stop,
+        "mstep-counts-last-step": not lesson.has_stop,
+        "mstep-no-smoothing": lesson.smoothing > 0,
+        "mstep-one-sequence": len(lesson.sequences) > 1,
+        "mstep-variance-for-sd": has_sd,
+        "mstep-hard-counts": not lesson.viterbi,
+        "viterbi-no-log-start": viterbi and has_symbols,
+        "path-reversed": viterbi,
+        "path-without-backpointers": viterbi,
+    }
+    possible = (bug for bug in _all_bugs(viterbi) if needs.get(bug.names[0], True))
+    return [bug for bug in possible if lesson.learning or not bug.is_in_learning]
+
+
+def _all_bugs(viterbi: bool) -> list[Bug]:
     """Where two give the same numbers the earlier is named, so the faults of the M step alone come first."""
     passes = (BOTH, FORWARD, BACKWARD)
+    other_sum = "sum-for-max" if viterbi else "max-for-sum"
     shifts = [(s * f, s * b) for s in (-1, 1) for f, b in ((1, 1), (1, 0), (0, 1))]
     return [
         Bug(("iterations-from-1",), rounds=-1),
@@ -119,7 +143,8 @@ def classic_bugs(viterbi: bool) -> list[Bug]:
         *(Bug(("no-start",), start=way) for way in ("ones", "uniform")),
         *(Bug(("viterbi-no-log-start",), start=way) for way in ("neither logged", "not logged")),
         Bug(("no-first-emission",), no_first_emission=True),
-        *(Bug(("sum-for-max" if viterbi else "max-for-sum",), other_sum=where) for where in passes),
+        *(Bug((other_sum,), other_sum=where) for where in passes),
+        *(Bug((other_sum,), other_sum=where, ends_rightly=True) for where in (BOTH, FORWARD)),
         *(Bug(("transposed-transition",), transposed=where) for where in passes),
         *(Bug(("beta-includes-own-emission",), own_emission=way) for way in ("every", "but the last")),
         Bug(("beta-from-emission",), source_emits=BACKWARD),

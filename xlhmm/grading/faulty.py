@@ -1,7 +1,7 @@
 """Running an ordinary lesson as a program with bugs would. It may well divide 0 by 0."""
 
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,24 +15,28 @@ from xlhmm.reference.lattice import MAX, SUM, Lattice, backward, best_path, forw
 from xlhmm.reference.training import reestimate
 
 
-def with_bug(right: Solution, bug: Bug) -> Solution:
-    lesson = right.ordinary
-    assert lesson
+class FaultySolution(Solution):
+    """The run of a program with a bug."""
 
-    @cache
-    def table(k: int) -> Table:
-        return _next_table(bug, table(k - 1), passes(k - 1, lesson.viterbi), lesson) if k > 0 else lesson.table
+    def __init__(self, lesson: Lesson, bug: Bug) -> None:
+        super().__init__(lesson)
+        self.bug = bug
+        self.events -= len(lesson.spans) if bug.events_without_stop else 0
 
-    @cache
-    def passes(k: int, viterbi: bool) -> Passes:
-        return _passes(bug, table(max(k, 0)), lesson, viterbi)
+    def table(self, k: int) -> Table:
+        return super().table(max(0, k + self.bug.rounds))
 
-    return replace(
-        right,
-        events=right.events - (len(lesson.spans) if bug.events_without_stop and lesson.has_stop else 0),
-        passes=lambda k, viterbi: passes(k + bug.rounds, viterbi),
-        table=lambda k: table(k + bug.rounds).as_shown(),
-    )
+    @np.errstate(all="ignore")
+    def best_path(self, k: int, bonus: Floats) -> Integers:
+        return _path(self.bug, self.table(k), self.lesson, self.passes(k, True).log_alpha, bonus)
+
+    @np.errstate(all="ignore")
+    def _reestimated(self, k: int) -> Table:
+        table = self._tables[k]
+        return _next_table(self.bug, table, _passes(self.bug, table, self.lesson, self.lesson.viterbi), self.lesson)
+
+    def _computed(self, k: int, viterbi: bool) -> Passes:
+        return _passes(self.bug, self.table(k), self.lesson, viterbi)
 
 
 def _lattice(bug: Bug, direction: str, table: Table, evidence: Floats) -> Lattice:
@@ -69,7 +73,7 @@ def _one_pass(bug: Bug, direction: str, table: Table, lesson: Lesson, viterbi: b
 
 
 def _passes(bug: Bug, table: Table, lesson: Lesson, viterbi: bool) -> Passes:
-    shared = Bug((), bug.other_sum, bug.transposed, bug.source_emits, bug.shift)
+    shared = Bug(other_sum=bug.other_sum, transposed=bug.transposed, source_emits=bug.source_emits, shift=bug.shift)
     ahead = replace(shared, start=bug.start, no_first_emission=bug.no_first_emission)
     behind = replace(shared, stop=bug.stop, own_emission=bug.own_emission, beta_reversed=bug.beta_reversed)
     alpha = _one_pass(ahead, "forward", table, lesson, viterbi)
@@ -80,27 +84,30 @@ def _passes(bug: Bug, table: Table, lesson: Lesson, viterbi: bool) -> Passes:
     transition = log(table.transition.T if bug.transposed == BOTH else table.transition)
     ending = np.zeros(len(table.start)) if bug.stop else log(table.ending)
     weights = LogWeights(log(table.start), transition, ending, lesson.log_evidence(table))
-    likelihoods = (MAX if viterbi != ("forward" in bug.other_sum) else SUM).reduce(alpha[lasts] + ending, axis=1)
-
-    def path(bonus: Floats) -> Integers:
-        scores = _passes(Bug(), table, lesson, False).log_posteriors[0] if bug.path == "likeliest" else alpha
-        found, direction = list[int](), -1 if bug.path == "reversed" else 1
-        for steps in (slice(span.start, span.stop) for span in lesson.spans):
-            nudged = scores[steps] + NUDGE * bonus[steps][::direction]
-            if bug.path in ("greedy", "likeliest"):
-                found += nudged.argmax(axis=1).tolist()
-            else:
-                found += best_path(_lattice(bug, "forward", table, weights.evidence[steps]), list(nudged))[::direction]
-        return np.array(found + found[-1:] * (len(bonus) - len(found)))
-
+    ends_wrongly = "forward" in bug.other_sum and not bug.ends_rightly
+    likelihoods = (MAX if viterbi != ends_wrongly else SUM).reduce(alpha[lasts] + ending, axis=1)
     product = alpha if bug.posterior == "filtered" else alpha + beta
     rows = SUM.reduce(product, axis=1)
     wholes = likelihoods, SUM.reduce(alpha[lasts] + log(table.ending), axis=1), rows[firsts]
     totals = [rows, product.max(axis=1), *(np.repeat(whole, lengths) for whole in wholes)]
     posteriors = (product,) if bug.posterior == "undivided" else tuple(product - total[:, None] for total in totals)
     if viterbi and not bug.other_sum:
-        posteriors = (log(np.eye(len(table.start))[path(np.zeros(alpha.shape))]), *posteriors)
-    return Passes(alpha, beta, likelihoods, posteriors, path, weights=weights)
+        path = _path(bug, table, lesson, alpha, np.zeros(alpha.shape))
+        posteriors = (log(np.eye(len(table.start))[path]), *posteriors)
+    return Passes(alpha, beta, likelihoods, posteriors, weights)
+
+
+def _path(bug: Bug, table: Table, lesson: Lesson, log_mu: Floats, bonus: Floats) -> Integers:
+    """(T,): the path that the program prints, with ties settled by the (T, N) bonus."""
+    scores = _passes(Bug(), table, lesson, False).log_posteriors[0] if bug.path == "likeliest" else log_mu
+    path, direction, evidence = list[int](), -1 if bug.path == "reversed" else 1, lesson.log_evidence(table)
+    for steps in (slice(span.start, span.stop) for span in lesson.spans):
+        nudged = scores[steps] + NUDGE * bonus[steps][::direction]
+        if bug.path in ("greedy", "likeliest"):
+            path += nudged.argmax(axis=1).tolist()
+        else:
+            path += best_path(_lattice(bug, "forward", table, evidence[steps]), list(nudged))[::direction]
+    return np.array(path)
 
 
 def _counts(bug: Bug, table: Table, passes: Passes, lesson: Lesson) -> tuple[Table, Floats]:

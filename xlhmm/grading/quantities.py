@@ -1,95 +1,89 @@
-"""What a student may print, and the grid in which each quantity's numbers are addressed.
+"""What a student may compute, and the forms in which a number may be written."""
 
-A grid has room for what programs add at the edges. Its states are followed by START and STOP, and each
-sequence's steps have one row before them and one after.
-"""
-
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from xlhmm.grading.solution import Solution
-from xlhmm.lesson.arrays import Integers
+from xlhmm.lesson.arrays import Floats, log
+from xlhmm.lesson.emissions import PROBABILITY
+from xlhmm.lesson.model import Lesson
 
-STEP = "step"
-STATE = "state"
-ITERATION = "iteration"
-SEQUENCE = "sequence"
-OBSERVATION = "observation"
-GIVEN, OUTCOME, SYMBOL = "given", "outcome", "symbol"
-"""What an index may count."""
-ROW = "row"
-"""A step that is known to count from 1, and to run on through the sequences."""
-REQUIRABLE = ("alpha", "beta", "posterior", "table", "path", "likelihood")
+TASKS = ("alpha", "beta", "posterior", "table", "path", "likelihood")
+"""What can be set, as `--require` names it."""
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """Something that a student may print, such as α or the best path."""
+    """An array of a lesson's numbers, such as α. It has the shape of its defined name in a workbook."""
 
     name: str
-    dimensions: tuple[str, ...]
-    counts_as: str = ""
-    """Which of REQUIRABLE it helps to cover."""
+    task: str = ""
+    """The one of TASKS that it belongs to, if any."""
     viterbi: bool | None = None
-    """Whether it takes the best path. None follows the lesson's algorithm."""
+    """Whether it takes the best path and not the sum of all. None follows the lesson's algorithm."""
+    is_share: bool = False
+    """Whether its numbers sum to 1, so that they are read to so many decimals and not to so many digits."""
 
-    def takes_best(self, solution: Solution) -> bool:
-        return solution.viterbi if self.viterbi is None else self.viterbi
+    def takes_best(self, lesson: Lesson) -> bool:
+        return lesson.viterbi if self.viterbi is None else self.viterbi
 
     @property
     def is_table(self) -> bool:
-        return self.counts_as == "table"
+        return self.task == "table"
 
     @property
     def is_path(self) -> bool:
-        return self.dimensions == (STEP,)
+        """Its numbers are those of states."""
+        return self.task == "path"
 
 
-_TRELLIS, _OF_PAIRS = (STEP, STATE), (STEP, GIVEN, OUTCOME)
 QUANTITIES = (
-    EMISSION := Quantity("emission", (GIVEN, SYMBOL), "table"),
-    WEIGHT := Quantity("weight", (GIVEN, SYMBOL), "table"),
-    *(MOMENTS := tuple(Quantity(name, (STATE,), "table") for name in ("rate", "mean", "sd", "variance"))),
-    *(WIDE_MOMENTS := tuple(Quantity(name, (GIVEN, SYMBOL), "table") for name in ("mean", "sd", "variance"))),
-    TRANSITION := Quantity("transition", (GIVEN, OUTCOME), "table"),
-    STOP := Quantity("stop", (GIVEN,), "table"),
-    START := Quantity("start", (OUTCOME,), "table"),
-    ALPHA := Quantity("alpha", _TRELLIS, "alpha"),
-    SUMMED_ALPHA := Quantity("forward", _TRELLIS, viterbi=False),
-    FILTERED := Quantity("filtered", _TRELLIS, viterbi=False),
-    MU := Quantity("viterbi", _TRELLIS, viterbi=True),
-    PAIR_ALPHA := Quantity("alpha", _OF_PAIRS, "alpha"),
-    PAIR_MU := Quantity("viterbi", _OF_PAIRS, viterbi=True),
-    BETA := Quantity("beta", _TRELLIS, "beta"),
-    SUMMED_BETA := Quantity("backward", _TRELLIS, viterbi=False),
-    PAIR_BETA := Quantity("beta", _OF_PAIRS, "beta"),
-    PRODUCT := Quantity("product", _TRELLIS),
-    POSTERIOR := Quantity("posterior", _TRELLIS, "posterior"),
-    SUMMED_POSTERIOR := Quantity("smoothed", _TRELLIS, viterbi=False),
-    ARC := Quantity("arc", _OF_PAIRS),
-    LIKELIHOOD := Quantity("likelihood", (), "likelihood", viterbi=False),
-    BEST := Quantity("best path's probability", (), "likelihood", viterbi=True),
-    PERPLEXITY := Quantity("perplexity", (), "likelihood"),
-    PATH := Quantity("path", (STEP,), "path", viterbi=True),
-    LIKELIEST := Quantity("likeliest state", (STEP,), viterbi=False),
+    ALPHA := Quantity("alpha", "alpha"),
+    FORWARD := Quantity("forward", viterbi=False),
+    FILTERED := Quantity("filtered", viterbi=False, is_share=True),
+    PREDICTED := Quantity("predicted", viterbi=False, is_share=True),
+    MU := Quantity("viterbi", viterbi=True),
+    BETA := Quantity("beta", "beta"),
+    BACKWARD := Quantity("backward", viterbi=False),
+    PRODUCT := Quantity("product"),
+    POSTERIOR := Quantity("posterior", "posterior", is_share=True),
+    SMOOTHED := Quantity("smoothed", viterbi=False, is_share=True),
+    ARC := Quantity("arc", is_share=True),
+    LIKELIHOOD := Quantity("likelihood", "likelihood", viterbi=False),
+    BEST := Quantity("best path's probability", "likelihood", viterbi=True),
+    PERPLEXITY := Quantity("perplexity", "likelihood"),
+    PATH := Quantity("path", "path", viterbi=True),
 )
-"""In the order of computation. The summed ones are for a Viterbi lesson whose answer has both algorithms."""
-FORWARDS, BACKWARDS = (ALPHA, SUMMED_ALPHA, MU, PAIR_ALPHA, PAIR_MU), (BETA, SUMMED_BETA, PAIR_BETA)
-OVER_PAIRS = {ALPHA: PAIR_ALPHA, MU: PAIR_MU, BETA: PAIR_BETA}
-"""A second-order model's own trellises. As for an arc, the column of the pair (i, j) is i × (N + 2) + j."""
-WIDENED = dict(zip(MOMENTS[1:], WIDE_MOMENTS, strict=True))
-"""With several features or components, a state has a row of each, whose places are counted as symbols are."""
-BY_NAME = {quantity.name: quantity for quantity in reversed(QUANTITIES)}
+"""In the order of computation. Forward, backward and smoothed are the sums over paths in a lesson on Viterbi."""
+FORWARDS = (ALPHA.name, FORWARD.name, MU.name)
+BACKWARDS = (BETA.name, BACKWARD.name)
 
 
-def step_rows(solution: Solution) -> Integers:
-    """(T,): the row of each step in a grid."""
-    return np.concatenate([np.array(span) + 2 * s + 1 for s, span in enumerate(solution.spans)])
+def table_parts(lesson: Lesson) -> dict[str, Quantity]:
+    """A quantity for each part of the model's tables, such as `transition`. A row is an outcome."""
+    return {
+        part: Quantity(part, "table", is_share=lesson.family.allowed(part) == PROBABILITY)
+        for part in lesson.as_shown(lesson.table)
+    }
 
 
-def steps_of_rows(solution: Solution) -> Integers:
-    """(T + 2S,): the step of each row of a grid, from 0. The rows at the edges have −1."""
-    steps = np.full(len(solution.words) + 2 * len(solution.spans), -1)
-    steps[step_rows(solution)] = np.arange(len(solution.words))
-    return steps
+@dataclass(frozen=True)
+class Form:
+    """How a number is written: as it is, or as a logarithm."""
+
+    name: str
+    per_nat: float | None = None
+    """What a natural logarithm is multiplied by. None for the number itself."""
+
+    def of(self, quantity: Quantity, values: Floats) -> Floats:
+        """The values in this form. They come as natural logarithms, except a table's, whose means may be negative."""
+        with np.errstate(all="ignore"):
+            if self.per_nat is None:
+                return values if quantity.is_table else np.exp(values)
+            return (log(values) if quantity.is_table else values) * self.per_nat
+
+
+PLAIN, LN, NEGATED = Form(""), Form("natural logarithms", 1), Form("negated logarithms", -1)
+FORMS = (PLAIN, LN, Form("logarithms to base 2", 1 / math.log(2)), Form("logarithms to base 10", 1 / math.log(10)))
+"""Those that a right program may print."""

@@ -1,33 +1,30 @@
-"""A lesson's right numbers. A printout is marked by these alone, so another kind of model needs only a `Solution`.
+"""A lesson's right numbers at each iteration, computed when they are first asked for.
 
-T counts the steps of all sequences together, N the states and S the sequences.
+T counts the steps of all sequences together, N the nodes of the trellis and S the sequences.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
-from functools import cache
-from typing import Any, Literal
+from dataclasses import dataclass
 
 import numpy as np
 
 from xlhmm import limits
 from xlhmm.lesson.arrays import Floats, Integers, log
-from xlhmm.lesson.emissions.numeric import WEIGHT, Numeric
 from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.needs import TIME_AXIS
 from xlhmm.lesson.table import Table
+from xlhmm.reference.following import unscaled_logs
 from xlhmm.reference.lattice import MAX, SUM
+from xlhmm.reference.networks.training import NetworkTrellis, log_evidence, recurrence_of
 from xlhmm.reference.training import expected_counts, reestimate, trellis_of
-from xlhmm.reference.trellis import run_trellis
+from xlhmm.reference.trellis import Trellis, run_trellis
 
 NUDGE = 1e-7
 """Added to a log weight, this settles a tie between paths and changes nothing else."""
-_PRINTED_PARTS = ("start", "transition", "stop", "emission", "weight", "rate", "mean", "sd")
-"""Those of a table that can be found in a printout."""
 
 
 @dataclass(frozen=True, eq=False)
 class LogWeights:
-    """The logarithms of a first-order model whose states emit."""
+    """The logarithms of a plain model whose transitions are the same at every step."""
 
     start: Floats  # (N,)
     transition: Floats  # (N, N), [from, to]
@@ -43,126 +40,97 @@ class Passes:
     log_beta: Floats  # (T, N)
     log_likelihoods: Floats  # (S,)
     log_posteriors: tuple[Floats, ...]
-    """Each (T, N). A right program has one; one whose passes disagree has one for each way of normalising."""
-    path: Callable[[Floats], Integers]
-    """Given a (T, N) bonus for being in each state, the (T,) best path that earns most. Only asked of Viterbi."""
-    before: tuple[Floats, Floats] | None = None
-    """Two (S, N): log α and log β of the state before the first observation, which some programs print."""
+    """Each (T, states). A right program has one; one whose passes disagree has one for each way of normalising."""
     weights: LogWeights | None = None
-    """With these, Manning and Schütze's α and β are accepted too."""
-    of_pairs: "Passes | None" = None
-    """In a second-order model, the same passes with a column for each pair of states."""
 
 
-@dataclass(frozen=True, eq=False)
 class Solution:
-    """The right numbers of one run of a lesson."""
+    """One right run of a plain lesson. Under Viterbi, `favours_later` settles ties for the later state."""
 
-    states: tuple[str, ...]
-    symbols: tuple[str, ...]
-    """Empty where the observations are counts or measurements."""
-    words: tuple[str, ...]
-    """(T,): the observations as written."""
-    spans: Sequence[range]
-    events: int
-    """What perplexity is per."""
-    viterbi: bool
-    """Whether the lesson's own algorithm takes the best path."""
-    iterations: int
-    passes: Callable[[int, bool], Passes]
-    """Given k and whether to take the best path, the passes under table k."""
-    table: Callable[[int], dict[str, Floats]]
-    """Table k as `Table.as_shown` gives it. Leave out a part of any other shape, and its numbers are skipped."""
-    learnt: tuple[str, ...] = ()
-    """The parts of a table that reestimation changes. None are in a lesson without learning."""
-    learning: bool = True
-    start_rule: str = ""
-    step_name: str = "step"
-    observation_name: str = "observed"
-    extra_state: Literal["", "before", "after"] = ""
-    """Where the path of a lone sequence may have a state more than there are steps, as Manning and Schütze's has.
-    `Passes.path` is then given a bonus with one more row, and returns that state last."""
-    pairs: tuple[tuple[int, int], ...] = ()
-    """In a second-order model, the older and the newer state of each column of the trellis. START is N."""
-    measures: tuple[str, ...] = ()
-    """The names of a state's means, if it has several."""
-    components: int = 0
-    """How many weights a state has, in a mixture."""
-    silent_states: frozenset[str] = frozenset()
-    """A path may name these between its steps. They are not checked."""
-    ordinary: Lesson | None = None
-    """The lesson, if it is plain and has no actions. Only then are bugs named and cells explained."""
-
-    @staticmethod
-    def of(lesson: Lesson, **numbers: Any) -> "Solution":
-        """The fields that are not among `numbers` are the lesson's own."""
-        own = (field.name for field in fields(Solution) if field.name not in numbers and hasattr(lesson, field.name))
-        return Solution(**{name: getattr(lesson, name) for name in own}, **numbers)
+    def __init__(self, lesson: Lesson, favours_later: bool = False) -> None:
+        self.lesson = lesson
+        self.events = lesson.events
+        self._bonus = np.arange(len(lesson.states), dtype=np.float64) * (NUDGE if favours_later else 0.0)
+        self._tables = [lesson.table]
+        self._passes: dict[tuple[int, bool], Passes] = {}
 
     @property
-    def measured(self) -> bool:
-        return not self.symbols
+    def is_ordinary(self) -> bool:
+        """Whether the model is plain and has no actions. The classic bugs are known only for such models."""
+        return self.lesson.is_plain and not self.lesson.has_actions
 
-    def outcomes(self, part: str) -> tuple[str, ...]:
-        """The names of a state's entries in a table of its emissions. A lone parameter has none."""
-        if part == WEIGHT:
-            return tuple(str(m + 1) for m in range(self.components))
-        return self.symbols or self.measures
-
-    @property
-    def pair_columns(self) -> list[int]:
-        """Where each of `pairs` stands in a grid over every two of the states, START and STOP."""
-        return [older * (len(self.states) + 2) + newer for older, newer in self.pairs]
-
-
-def plain_solutions(lesson: Lesson) -> list[Solution]:
-    """Every right run of the lesson. Viterbi training has two, since a tie may go to the earlier state or the later."""
-    return [_ordinary(lesson, favour) for favour in ((0, NUDGE) if lesson.viterbi and lesson.learning else (0,))]
-
-
-def _ordinary(lesson: Lesson, favour: float) -> Solution:
-    bonus = favour * np.arange(len(lesson.states))
-
-    @cache
-    def table(k: int) -> Table:
-        if not k:
-            return lesson.table
-        nodes = len(lesson.observed) * len(lesson.states) * k
+    def table(self, k: int) -> Table:
+        """The table after k reestimations."""
+        nodes = len(self.lesson.observed) * len(self.lesson.nodes) * k
         limits.at_most(limits.TRELLIS_NODES, nodes, "trellis nodes", "lower the iterations, the steps or the states")
-        former = table(k - 1)
-        trellis = run_trellis(
-            former, lesson.action_numbers, lesson.log_evidence(former) + bonus, lesson.spans, lesson.viterbi
-        )
-        return reestimate(former, expected_counts(trellis, lesson), lesson.smoothing, lesson.frozen)
+        while len(self._tables) <= k:
+            self._tables.append(self._reestimated(len(self._tables) - 1))
+        return self._tables[k]
 
-    rows = lesson.family.row_names if isinstance(lesson.family, Numeric) else []
-    parts = [part for part in lesson.table.as_shown() if part in _PRINTED_PARTS]
-    return Solution.of(
-        lesson,
-        passes=cache(lambda k, viterbi: _passes(table(k), lesson, viterbi)),
-        table=lambda k: {part: values for part, values in table(k).as_shown().items() if part in parts},
-        learnt=tuple(part for part in parts if lesson.learning and not lesson.is_frozen(part)),
-        extra_state="" if lesson.has_stop or lesson.has_actions else "after",
-        measures=tuple(rows) if len(rows) > 1 else (),
-        components=len(lesson.table.as_shown().get(WEIGHT, ())),
-        ordinary=None if lesson.has_actions else lesson,
-    )
+    def passes(self, k: int, viterbi: bool) -> Passes:
+        """The trellis under table k."""
+        if (k, viterbi) not in self._passes:
+            with np.errstate(all="ignore"):
+                self._passes[k, viterbi] = self._computed(k, viterbi)
+        return self._passes[k, viterbi]
+
+    def best_path(self, k: int, bonus: Floats) -> Integers:
+        """(T,): the states of a best path under table k. Of several, it is the one that earns most of the bonus.
+
+        The bonus is (T, states), and has 1 for each state of the path that a student gives.
+        """
+        path = self._nudged(k, NUDGE * bonus, viterbi=True).path
+        assert path is not None
+        return path
+
+    def _nudged(self, k: int, bonus: Floats, viterbi: bool) -> Trellis[Table]:
+        lesson, table = self.lesson, self.table(k)
+        return run_trellis(table, lesson.action_numbers, lesson.log_evidence(table) + bonus, lesson.spans, viterbi)
+
+    def _reestimated(self, k: int) -> Table:
+        lesson = self.lesson
+        counts = expected_counts(self._nudged(k, self._bonus, lesson.viterbi), lesson)
+        return reestimate(self.table(k), counts, lesson.smoothing, lesson.frozen)
+
+    def _computed(self, k: int, viterbi: bool) -> Passes:
+        table = self.table(k)
+        trellis = trellis_of(self.lesson, table, viterbi)
+        alpha, beta = trellis.logs(scaled=False)
+        weights = LogWeights(log(table.start), log(table.transition), log(table.ending), trellis.log_evidence)
+        likelihoods = (MAX if viterbi else SUM).reduce((alpha + weights.ending)[trellis.lasts], axis=1)
+        return Passes(alpha, beta, likelihoods, (log(trellis.posterior),), weights if self.is_ordinary else None)
 
 
-def _passes(table: Table, lesson: Lesson, viterbi: bool) -> Passes:
-    trellis, add = trellis_of(lesson, table, viterbi), MAX if viterbi else SUM
-    alpha, beta = trellis.logs(scaled=False)
-    onward = [trellis.moves.log_into(t) + trellis.log_evidence[t] + beta[t] for t in trellis.firsts]
-    before = np.tile(log(table.opening), (len(onward), 1)), add.reduce(onward, axis=2)
+class NetworkSolution(Solution):
+    """The right run of a model that is not plain."""
 
-    def path(bonus: Floats) -> Integers:
-        further = len(bonus) - len(alpha)
-        spans = [range(len(bonus))] if further else lesson.spans
-        evidence = np.pad(trellis.log_evidence, ((0, further), (0, 0))) + NUDGE * bonus
-        found = run_trellis(table, np.pad(lesson.action_numbers, (0, further)), evidence, spans, True).path
-        assert found is not None
-        return found
+    def best_path(self, k: int, bonus: Floats) -> Integers:
+        lesson, table = self.lesson, self.table(k)
+        recurrence, owners = recurrence_of(lesson, table, True), lesson.node_states
+        emitting = dict(zip(recurrence.arcs.emitter.tolist(), owners[recurrence.arcs.target].tolist(), strict=True))
+        states = [emitting.get(emitter, 0) for emitter in range(len(lesson.network.emitters))]
+        path = list[int]()
+        for evidence, span in zip(log_evidence(lesson, table), lesson.spans, strict=True):
+            evidence[1:, 0] += NUDGE * bonus[span.start : span.stop, states]
+            visited = recurrence.run(evidence).path
+            path += [owners[node] for step, _, node in visited if step and not lesson.network.nodes[node].silent]
+        return np.array(path)
 
-    weights = LogWeights(log(table.start), log(table.transition), log(table.ending), trellis.log_evidence)
-    likelihoods = add.reduce((alpha + weights.ending)[trellis.lasts], axis=1)
-    return Passes(alpha, beta, likelihoods, (log(trellis.posterior),), path, before, None if table.actions else weights)
+    def _reestimated(self, k: int) -> Table:
+        work = self.lesson.positions * len(self.lesson.network.arcs) * (k + 1)
+        limits.at_most(limits.ARC_STEPS, work, "arcs in all the trellises", "lower the iterations or the steps")
+        return NetworkTrellis.of(self.lesson, self.table(k), self.lesson.viterbi).reestimated()
+
+    def _computed(self, k: int, viterbi: bool) -> Passes:
+        trellis = NetworkTrellis.of(self.lesson, self.table(k), viterbi)
+        likelihoods = np.array([each.log_probability for each in trellis.passes])
+        return Passes(*unscaled_logs(trellis), likelihoods, (log(trellis.posterior),))
+
+
+def solutions_of(lesson: Lesson) -> list[Solution]:
+    """Every right run of the lesson. Viterbi training has two, since a tie may go to the earlier state or the later."""
+    TIME_AXIS.require(lesson, "`check`", "compare with `xlhmm trace --csv`")
+    if not lesson.is_plain:
+        return [NetworkSolution(lesson)]
+    has_two = lesson.viterbi and lesson.learning
+    return [Solution(lesson), Solution(lesson, favours_later=True)] if has_two else [Solution(lesson)]

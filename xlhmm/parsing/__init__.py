@@ -9,6 +9,5 @@ like and which headings it knows. The reader then cuts the text at each separato
    results, the user is asked.
 
 When a file is misread, prefer a question to a new rule. Add its style to `tests/styles.py`, and run
-`benchmarks/styles.py`. Corpora and students' printouts keep their own finders, since a word may be a comma and a
-printout holds many tables.
+`benchmarks/styles.py`. Corpora keep their own finder, since a word may be a comma.
 """

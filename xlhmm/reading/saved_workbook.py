@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 from xlhmm import limits
 from xlhmm.files import unpacking
-from xlhmm.lesson.design import EDITIONS, EXAM, EXERCISE, SOURCE, SOURCE_NAME, SOURCE_ROW, Design
+from xlhmm.lesson.design import EDITIONS, SOURCE, SOURCE_NAME, SOURCE_ROW, Design
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError
@@ -51,7 +51,7 @@ def open_nameless(content: bytes) -> "Inputs | None":
         return None
     book = replace(book, names=book.names | {SOURCE_NAME: record})
     design = _design(book)
-    return Inputs(book, design) if design.edition in (EXERCISE, EXAM) else None
+    return Inputs(book, design) if design.is_worksheet else None
 
 
 def open_workbook(content: bytes) -> "Inputs":

@@ -7,7 +7,6 @@ import numpy as np
 
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import uncounted
-from xlhmm.lesson.design import EXAM
 from xlhmm.lesson.document import as_initial
 from xlhmm.lesson.emissions.numeric import WEIGHT
 from xlhmm.lesson.model import GIVEN, INITIAL, OWN, STATIONARY, Lesson
@@ -24,8 +23,8 @@ from xlhmm.spreadsheet.book import Book
 def read_workbook(content: bytes, name: str) -> Lesson:
     inputs = open_workbook(content)
     _mention_added_sheets(inputs.book)
-    if inputs.design.edition == EXAM:  # it has no input cells
-        return _exam_lesson(replace(inputs.design.lesson, name=name))
+    if not inputs.design.has_inputs:
+        return _worksheets_lesson(replace(inputs.design.lesson, name=name))
     if not inputs.design.lesson.is_plain:
         return rebuilt_network(inputs, _as_it_stands(inputs, name))
     lesson = _as_it_stands(inputs, name)
@@ -45,8 +44,8 @@ def _mention_added_sheets(book: Book) -> None:
         notice(f"only the workbook's inputs are carried over, and not what is on {listed(map(quoted, added))}.")
 
 
-def _exam_lesson(lesson: Lesson) -> Lesson:
-    """An exam keeps its table as the user's own scenario, and as the initial one if it can."""
+def _worksheets_lesson(lesson: Lesson) -> Lesson:
+    """A worksheet keeps its table as the user's own scenario, and as the initial one if it can."""
     table = lesson.scenarios[OWN].table
     return lesson if table.same_as(lesson.table) else replace(lesson, scenario=OWN, table=table)
 

@@ -14,7 +14,7 @@ from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.networks.network import BOUNDARY
 from xlhmm.lesson.table import Table
 from xlhmm.reference.emissions import estimator
-from xlhmm.reference.iterations import AnyTrellis
+from xlhmm.reference.iterations import AnyTrellis, iterate
 from xlhmm.reference.lattice import SUM
 from xlhmm.reference.networks.passes import ArcPasses, padded, pooled
 from xlhmm.reference.networks.training import NetworkTrellis, recurrence_of
@@ -117,6 +117,12 @@ class OwnWork:
     trellis: AnyTrellis
     log_alpha: Floats
     log_beta: Floats
+
+    @staticmethod
+    def exact(lesson: Lesson) -> "OwnWork":
+        """The work of a student who makes no mistake."""
+        trellis, _ = next(iterate(replace(lesson, iterations=0)))
+        return OwnWork(lesson, trellis, *unscaled_logs(trellis))
 
     @cached_property
     def _sequences(self) -> list[_Sequence]:

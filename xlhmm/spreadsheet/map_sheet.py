@@ -9,7 +9,7 @@ import re
 import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from xlhmm.messages import InputError
@@ -24,14 +24,14 @@ from xlhmm.spreadsheet.regions import Choices, Control, Domain, Numbers, Region
 RECALCULATED = 0.5
 _NOT_RECALCULATED = 0.500000000001
 """Stored for the formula 1/2, so that values which a program only carried over can be told from its own."""
-_NAME, _TEST = "xlhmm_map", "exactly 0.5 once recalculated"
+_SHEET, _NAME, _TEST = "Map", "xlhmm_map", "exactly 0.5 once recalculated"
 _REMEDY = "undo that, or have `xlhmm build` make a fresh workbook from this one's inputs"
 
 
 def map_sheet(plan: Plan, fingerprints: list[str]) -> Sheet:
     record = _record(plan, fingerprints)
     areas = [_area(text) for text in record["areas"]]
-    sheet = Sheet("Map", hidden=True)
+    sheet = Sheet(_SHEET, hidden=True)
     sheet.write(sheet.at(1, 1), "Where each quantity lies. `xlhmm verify` reads this sheet: leave it as it is.")
     sheet.label(sheet.at(2, 1, len(areas) + 1), [_TEST, *map(_label, range(len(areas)), areas)], styles.TEXT)
     sheet.compute("recalculated", sheet.at(2, 2), "1/2", styles.PLAIN, "the test of recalculation")
@@ -89,6 +89,12 @@ def _domain(fields: dict[str, Any] | None) -> Domain:
 
 def _damaged(how: str) -> InputError:
     return InputError(f"its map is damaged: {how}; {_REMEDY}")
+
+
+def names_on_map(book: Book) -> dict[str, Area]:
+    """The defined names of a workbook that has lost them, from its map."""
+    record = Area(_SHEET, 2, 4, max(1, len(book.sheets.get(_SHEET, ()))))
+    return read_map(replace(book, names=book.names | {_NAME: record})).names
 
 
 def read_map(book: Book) -> CellMap:

@@ -12,14 +12,12 @@ from xlhmm.verification.expected import (
     counts,
     decoding,
     diagram,
-    following,
     inputs,
     learning,
     model,
     paths,
     questions,
     trellises,
-    worksheet,
 )
 from xlhmm.verification.matching import About, Expected, Says
 from xlhmm.verification.names import NAMES, right_names
@@ -49,8 +47,6 @@ RIGHT_VALUES: dict[str, _Values] = {
     "Scenarios": inputs.scenarios,
     "Trellises": _by_model(first_sheet.first_sheet, network_trellises.first_sheet),
     "Shown": _by_density(trellises.shown, network_trellises.shown),
-    "Following": following.following,
-    "Worksheet": worksheet.worksheet,
     "Model": _by_density(model.model, model.network_model),
     "Series": series.series,
     "Compare": compare.compare_sheet,

@@ -10,7 +10,6 @@ from xlhmm.spreadsheet.areas import Address
 from xlhmm.spreadsheet.book import Changes
 from xlhmm.verification.case import Case
 from xlhmm.verification.chance import Typed
-from xlhmm.verification.expected.worksheet import attempts
 from xlhmm.verification.mapped_workbook import MappedWorkbook
 from xlhmm.verification.networks import trials as networks
 from xlhmm.verification.networks.case import NetworkCase
@@ -19,7 +18,7 @@ from xlhmm.verification.plain.case import PlainCase
 
 
 def random_inputs(workbook: MappedWorkbook, own: Case, trial: int) -> Changes:
-    """What to type into the workbook for one trial. Known states and answers depend on the rest, so they come last."""
+    """What to type into the workbook for one trial. Known states depend on the rest, so they come last."""
     random, changes = np.random.default_rng(trial), dict[Address, Typed]()
     if own.lesson.clamped:
         changes = dict.fromkeys(workbook.inputs.named("known_states"), "?")
@@ -32,8 +31,6 @@ def random_inputs(workbook: MappedWorkbook, own: Case, trial: int) -> Changes:
     if own.lesson.clamped:
         known = _some_states(workbook.case(changes).lesson, random)
         changes |= zip(workbook.inputs.named("known_states"), known, strict=False)
-    if "Worksheet" in workbook.map.regions and not workbook.by_names:
-        changes |= attempts(workbook.case(changes), random, all_right=trial % 3 == 1)
     return changes
 
 

@@ -58,6 +58,6 @@ class Actions:
         sheet.fill(self.typed[rows, 0], lambda r, _: actions[r] or None, styles.TEXT_INPUT)
         sheet.domains.append((self.typed[rows, 0], Choices(self.names.words, self.names.plural)))
 
-    def copied(self, first: int = 0) -> Formula:
-        """The formula of a column that repeats the actions, from one of the steps on."""
-        return lambda r, _: f'{self.typed[first + r, 0]}&""' if self.leads_into(first + r) else '""'
+    def copied(self) -> Formula:
+        """The formula of a column that repeats the actions."""
+        return lambda r, _: f'{self.typed[r, 0]}&""' if self.leads_into(r) else '""'

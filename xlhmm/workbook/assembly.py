@@ -12,9 +12,9 @@ from xlhmm.workbook.networks.layout import NetworkLayout
 from xlhmm.workbook.pair.layout import PairLayout
 from xlhmm.workbook.plain.layout import PlainLayout
 from xlhmm.workbook.robot.layout import RobotLayout
-from xlhmm.workbook.sheets.exam import exam_sheet, without_answers
 from xlhmm.workbook.sheets.questions import QUESTIONS
 from xlhmm.workbook.sheets.source import source_sheet
+from xlhmm.workbook.sheets.worksheet import Key, without_answers, worksheet
 from xlhmm.workbook.tabs import plan_tabs
 
 LOWER = "lower the iterations, the steps, the states or the symbols"
@@ -36,13 +36,13 @@ def check_foreseeable_limits(lesson: Lesson, scaled: bool) -> None:
     limits.at_most(limits.FORMULAS, layout.fewest_formulas, "formulas", LOWER)
 
 
-def fit_to_limits(lesson: Lesson, scaled: bool, exercise: bool = False) -> tuple[Design, Plan]:
+def fit_to_limits(lesson: Lesson, scaled: bool) -> tuple[Design, Plan]:
     """Plan the fullest workbook that the limits allow."""
     check_foreseeable_limits(lesson, scaled)
     layout = layout_of(lesson, scaled)
-    edition = EXERCISE if exercise else FULL
+    edition = FULL
     plan = Plan(lesson.title, plan_tabs(layout, edition), mapped=True)
-    if (whole := plan.formulas) > limits.FORMULAS and not exercise:
+    if (whole := plan.formulas) > limits.FORMULAS:
         edition, plan, kept = _with_fewer_sheets(layout)
         if plan.formulas <= limits.FORMULAS:
             notice(
@@ -67,8 +67,10 @@ def _with_fewer_sheets(layout: Layout) -> tuple[str, Plan, str]:
     return BARE, replace(plan, sheets=plan_tabs(layout, BARE)), "only the trellises"
 
 
-def exam_plan(lesson: Lesson, scaled: bool) -> Plan:
+def worksheet_plan(lesson: Lesson, scaled: bool, key: Key | None = None) -> Plan:
+    """An exam, or with a key an exercise."""
     blanks = len(lesson.observed) * (2 * len(lesson.nodes) + len(lesson.states))
     limits.at_most(limits.FORMULAS, blanks, "blanks", "lower the steps or the states")
     lesson = without_answers(lesson)
-    return Plan(lesson.title, [exam_sheet(layout_of(lesson, scaled)), source_sheet(Design(lesson, scaled, EXAM))])
+    design = Design(lesson, scaled, EXERCISE if key else EXAM)
+    return Plan(lesson.title, [worksheet(layout_of(lesson, scaled), key or {}), source_sheet(design)])

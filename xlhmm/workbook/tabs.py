@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from xlhmm import limits
-from xlhmm.lesson.design import EXERCISE, FULL
+from xlhmm.lesson.design import FULL
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.questions import asked
 from xlhmm.spreadsheet import styles
@@ -53,7 +53,6 @@ from xlhmm.workbook.sheets.samples import SAMPLES, samples_sheet
 from xlhmm.workbook.sheets.scenarios import scenarios_sheet
 from xlhmm.workbook.sheets.shown import shown_sheet
 from xlhmm.workbook.sheets.state_diagram import MOST_NODES
-from xlhmm.workbook.sheets.worksheet import exercise_sheets
 
 SEEING = styles.NAVY
 INFERRING = colours.ALPHA.colour
@@ -174,12 +173,8 @@ def plan_tabs(layout: Layout, edition: str, without: Container[str] = ()) -> lis
         return edition == FULL and tab.name not in without and (tab.named or tab.is_wanted(lesson))
 
     tabs = [tab for tab in TABS if tab.needs(layout) and is_there(tab)]
-    visible = tuple(tab.name for tab in tabs if tab.is_wanted(lesson) and edition != EXERCISE)
+    visible = tuple(tab.name for tab in tabs if tab.is_wanted(lesson))
     layout = replace(layout, tabs=tuple(tab.name for tab in tabs), visible=visible, planned={})
     for tab in tabs:
         layout.planned[tab.name] = replace(tab.plan(layout), hidden=tab.name not in visible, tab_colour=tab.colour)
-    sheets = list(layout.planned.values())
-    if edition != EXERCISE:
-        return sheets
-    worksheet, following = exercise_sheets(layout)
-    return [worksheet, *sheets, following]
+    return list(layout.planned.values())

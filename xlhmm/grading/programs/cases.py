@@ -3,29 +3,29 @@
 Only `random.random` is used, whose stream for a seed Python keeps from version to version.
 """
 
+import itertools
 import json
 import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
+from xlhmm.grading.answers import Flags
 from xlhmm.grading.bugs import Bug, classic_bugs
-from xlhmm.grading.closeness import Flags
-from xlhmm.grading.faulty import with_bug
-from xlhmm.grading.solution import Solution, plain_solutions
+from xlhmm.grading.faulty import FaultySolution
+from xlhmm.grading.solution import Solution
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.emissions import Observation
 from xlhmm.lesson.model import INITIAL, OWN, Lesson, Scenario
 from xlhmm.lesson.sampling import draw
 from xlhmm.lesson.table import Table
-from xlhmm.messages import InputError, counted
+from xlhmm.messages import InputError, counted, notice
 
 _SIZES = ((3, 4), (2, 3), (4, 2), (2, 5), (4, 3))
 """The states and symbols of each drawn case in turn."""
-_SINGLE_STEP, _WITH_ZEROS = 1, 2
+_SHORTEST, _WITH_ZEROS = 1, 2
 """The places among the drawn cases of the two special ones."""
 _STATES, _SYMBOLS = ("Q", "D", "M", "B"), ("u", "c", "x", "a", "k")
 """Not in alphabetical order, which exposes a program that sorts them."""
@@ -34,6 +34,9 @@ _PATH_BUGS = (
     *("alpha-from-emission", "emission-of-wrong-step", "path-reversed", "path-without-backpointers"),
 )
 """A bug changes nearly every number, but it changes the best path only of some data. Those are searched for."""
+_FEWEST_VISITS = 1e-9
+_MOST_UNDEFINED = 20
+"""After so many draws in which some state is never left, the lesson's zeros are given up."""
 _MOST_DRAWS = 40
 _LONG = 100
 """The draws that the search may try for one case; and the steps from which its first draw will do."""
@@ -45,10 +48,17 @@ class Case:
 
     lesson: Lesson
     is_drawn: bool = True
+    number: int = 1
 
     @cached_property
     def solution(self) -> Solution:
-        return plain_solutions(self.lesson)[0]
+        return Solution(self.lesson)
+
+    @property
+    def is_defined(self) -> bool:
+        """Whether every state is left at some step, so that the textbook's reestimation never divides 0 by 0."""
+        visits = np.exp(self.solution.passes(0, False).log_posteriors[0])
+        return bool((visits[: None if self.lesson.has_stop else -1].sum(axis=0) > _FEWEST_VISITS).all())
 
     @property
     def description(self) -> str:
@@ -76,20 +86,25 @@ class Case:
 
 
 def cases_of(lesson: Lesson, count: int, seed: int, steps: int) -> list[Case]:
-    """The lesson's first sequence, and `count` drawn cases of at most `steps` steps."""
+    """The lesson's first sequence, and `count` drawn cases of at most `steps` steps. Without STOP, a case has two."""
     own = _bare_lesson(lesson.states, lesson.symbols, lesson.table, lesson.sequences[0])
     if lesson.as_printed:
         own = replace(own, as_printed=True, learning=False, iterations=0)
     cases = [Case(own, is_drawn=False)]
-    hidden = [bug for bug in classic_bugs(viterbi=True) if _can_change_path(bug, lesson)]
+    if not cases[0].is_defined:
+        if not count:
+            raise InputError("in its own data some state is never left, so a program would divide 0 by 0; draw --cases")
+        notice("in the lesson's own data some state is never left, so the program gets only the drawn cases.")
+        cases.clear()
+    hidden = [bug for bug in classic_bugs(own, viterbi=True) if _can_change_path(bug)]
     for place in range(count):
         draws = _draws(own, place, steps, random.Random(f"{seed} {place}"))
-        if not hidden or place == _SINGLE_STEP or (place == _WITH_ZEROS and not own.table.values.all()):
+        if not hidden or place == _SHORTEST or (place == _WITH_ZEROS and not own.table.values.all()):
             cases.append(next(draws))
         else:
-            case, hidden = _most_telling(islice(draws, _MOST_DRAWS if 1 < steps < _LONG else 1), hidden)
+            case, hidden = _most_telling(itertools.islice(draws, _MOST_DRAWS if 1 < steps < _LONG else 1), hidden)
             cases.append(case)
-    return cases
+    return [replace(case, number=number) for number, case in enumerate(cases, 1)]
 
 
 def _bare_lesson(
@@ -101,10 +116,10 @@ def _bare_lesson(
     return Lesson("case", "case", tuple(states), tuple(symbols), (tuple(sequence),), table, scenarios)
 
 
-def _can_change_path(bug: Bug, lesson: Lesson) -> bool:
+def _can_change_path(bug: Bug) -> bool:
     passes = bug.other_sum | bug.transposed | bug.source_emits
     is_backward = (bool(passes) and "forward" not in passes) or bug.shift[:2] in ((0, 1), (0, -1))
-    return bug.names[0] in _PATH_BUGS and not is_backward and (lesson.has_stop or not bug.stop)
+    return bug.names[0] in _PATH_BUGS and not is_backward and not bug.ends_rightly
 
 
 def _most_telling(draws: Iterator[Case], hidden: list[Bug]) -> tuple[Case, list[Bug]]:
@@ -119,10 +134,10 @@ def _most_telling(draws: Iterator[Case], hidden: list[Bug]) -> tuple[Case, list[
 
 def _hides(case: Case, bug: Bug) -> bool:
     """Whether a program with the bug could still print a best path."""
-    right, faulty = case.solution.passes(0, True), with_bug(case.solution, bug).passes(0, True)
-    one_hot = np.eye(len(case.lesson.states))
-    path = faulty.path(one_hot[right.path(np.zeros(right.log_alpha.shape))])
-    return bool((right.path(one_hot[path]) == path).all())
+    right, one_hot = case.solution, np.eye(len(case.lesson.states))
+    best = right.best_path(0, np.zeros((len(case.lesson.words), len(one_hot))))
+    path = FaultySolution(case.lesson, bug).best_path(0, one_hot[best])
+    return bool((right.best_path(0, one_hot[path]) == path).all())
 
 
 def _draws(lesson: Lesson, place: int, steps: int, generator: random.Random) -> Iterator[Case]:
@@ -130,19 +145,23 @@ def _draws(lesson: Lesson, place: int, steps: int, generator: random.Random) -> 
     n, v = _SIZES[place % len(_SIZES)]
     states, symbols = _STATES[:n], _SYMBOLS[:v]
     allowed = [np.ones(shape, bool) for shape in ((1, n), (n, n + lesson.has_stop), (n, v))]
-    lengths = [1] if place == _SINGLE_STEP else [steps - place % (steps // 2 + 1)]
+    shortest = 1 if lesson.has_stop else 2
+    lengths = [shortest] if place == _SHORTEST else [steps - place % (steps // 2 + 1)]
     if place == _WITH_ZEROS and not lesson.table.values.all():
         states, symbols, allowed = lesson.states, lesson.symbols, _where_not_zero(lesson.table)
         lengths = list(range(steps, 0, -1))[:100]
-    lengths = [each for each in [*lengths, steps] if each == 1 or each not in (len(states), len(symbols))] + lengths
-    while True:
+    lopsided = [each for each in [*lengths, steps] if each == shortest or each not in (len(states), len(symbols))]
+    lengths = [max(shortest, each) for each in lopsided + lengths]
+    for undefined in itertools.count():
         start, leaving, emission = (_distributions(each, generator) for each in allowed)
-        model = _bare_lesson(states, symbols, Table.of(start[0], leaving, emission), ())
-        if drawn := _with_data(model, lengths, generator):
-            yield Case(drawn)
-        else:  # no path of the lesson's shape is that short, so let a path stay or stop anywhere
+        drawn = _with_data(_bare_lesson(states, symbols, Table.of(start[0], leaving, emission), ()), lengths, generator)
+        if drawn and (case := Case(drawn)).is_defined:
+            yield case
+        elif not drawn:  # no path of the lesson's shape is that short, so let a path stay or stop anywhere
             allowed[1][:, -1] = True
             np.fill_diagonal(allowed[1], True)
+        elif undefined >= _MOST_UNDEFINED:  # then one table after another loses its zeros, beginning with the start
+            next((each for each in allowed if not each.all()), allowed[0])[:] = True
 
 
 def _where_not_zero(table: Table) -> list[Flags]:

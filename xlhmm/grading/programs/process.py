@@ -1,16 +1,25 @@
 """Running a program once. This bounds its time and its output, and is no sandbox."""
 
 import os
+import shlex
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO
 
+_PASSED_ON = (
+    *("PATH", "HOME", "USER", "LOGNAME", "LANG", "LANGUAGE", "TZ", "TMPDIR", "LD_LIBRARY_PATH", "JAVA_HOME"),
+    *("SYSTEMROOT", "WINDIR", "COMSPEC", "PATHEXT", "TEMP", "TMP", "USERPROFILE", "APPDATA", "LOCALAPPDATA"),
+)
+"""What a program needs to start, with the locale's LC_ variables. Any other may hold one of the grader's secrets."""
+_SECONDS_BETWEEN_LOOKS = 0.2
 _CHUNK = 65_536
 _ERROR_BYTES = 2_000
 _GRACE_SECONDS = 1.0
@@ -31,14 +40,42 @@ def inert(text: str, most: int = 200) -> str:
     return shown + "…" if len(text) > most else shown
 
 
-def run_program(command: Sequence[str], given: bytes, seconds: float, most_bytes: int) -> Run:
-    """Run a command with `given` as its standard input. No process of its group is left when this returns."""
+def split_command(command: str) -> list[str]:
+    """Its words, as a shell parts them. On Windows a backslash belongs to a path, and escapes nothing."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.escape = "" if sys.platform == "win32" else "\\"
+    return list(lexer)
+
+
+def run_program(
+    command: Sequence[str],
+    given: bytes,
+    seconds: float,
+    most_bytes: int,
+    folder: Path | None = None,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> Run:
+    """Run a command in a folder, with `given` as its standard input. No process of its group is left afterwards.
+
+    `meanwhile` is called now and then, and may end the run by raising an exception.
+    """
+    environment = {name: value for name, value in os.environ.items() if name in _PASSED_ON or name.startswith("LC_")}
+    if folder and os.sep in command[0]:  # Windows would look for it in our own folder
+        command = [str(folder.absolute() / command[0]), *command[1:]]
     with tempfile.TemporaryFile() as stdin:  # a pipe would block us if the program never read it
         stdin.write(given)
         stdin.seek(0)
         try:
             process = subprocess.Popen(
-                command, stdin=stdin, stdout=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0, start_new_session=True
+                command,
+                stdin=stdin,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                bufsize=0,
+                cwd=folder,
+                env=environment,
+                start_new_session=True,
             )
         except OSError as error:
             return Run(fault=f"{inert(command[0])} cannot be started: {error.strerror}")
@@ -50,7 +87,7 @@ def run_program(command: Sequence[str], given: bytes, seconds: float, most_bytes
     try:
         for reader in readers:
             reader.start()
-        status = process.wait(seconds)
+        status = _wait(process, seconds, meanwhile)
     except subprocess.TimeoutExpired:
         return Run(fault=f"the program timed out after {seconds:g} s")
     finally:
@@ -61,6 +98,15 @@ def run_program(command: Sequence[str], given: bytes, seconds: float, most_bytes
     if len(output) > most_bytes:
         return Run(fault=f"the program printed more than {most_bytes:,} bytes, so it was stopped")
     return Run(fault=_crash(status, bytes(errors))) if status else Run(bytes(output))
+
+
+def _wait(process: subprocess.Popen[bytes], seconds: float, meanwhile: Callable[[], None]) -> int:
+    deadline = time.monotonic() + seconds
+    while deadline - time.monotonic() > _SECONDS_BETWEEN_LOOKS:
+        with suppress(subprocess.TimeoutExpired):
+            return process.wait(_SECONDS_BETWEEN_LOOKS)
+        meanwhile()
+    return process.wait(deadline - time.monotonic())
 
 
 def _read_head(stream: IO[bytes], kept: bytearray, most: int, process: subprocess.Popen[bytes]) -> None:

@@ -5,20 +5,22 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from xlhmm.grading.mistakes import Mistake
-from xlhmm.grading.report import BOTH, diagnosis_lines
+from xlhmm.grading.report import Report, labelled
 from xlhmm.messages import counted, listed
 
 
 @dataclass(frozen=True)
 class CaseReport:
-    """How a program did on one case. The mappings are by quantity, as `--require` names them."""
+    """How a program did on one case. The mappings are by task, as `--require` names them."""
 
     number: int
     description: str
     error: str
     """Why the whole case fails, such as a crash."""
     faults: Mapping[str, str]
-    """What is lacking or malformed."""
+    """What is malformed."""
+    lacking: Mapping[str, str]
+    """A key that was set, and is not there."""
     mistakes: Mapping[str, Mistake]
     """The first wrong number."""
     compared: int
@@ -28,102 +30,100 @@ class CaseReport:
 
     @property
     def ok(self) -> bool:
-        return not (self.error or self.faults or self.mistakes)
+        return not (self.error or self.faults or self.lacking or self.mistakes)
 
     @property
     def first(self) -> Mistake | None:
         return next(iter(self.mistakes.values()), None)
 
-    def passes(self, quantity: str) -> bool:
-        return not (self.error or quantity in self.faults or quantity in self.mistakes)
+    def passes(self, task: str) -> bool:
+        return not (self.error or task in self.faults or task in self.lacking or task in self.mistakes)
 
     def as_dict(self) -> dict[str, Any]:
         return {"ok": self.ok} | asdict(self)
 
-    def as_line(self, quantity: str = "") -> str:
-        """Of the whole case, or of one quantity in it."""
-        faults = [fault for name, fault in self.faults.items() if quantity in ("", name)]
-        mistake = self.mistakes.get(quantity) if quantity else self.first
-        if self.error or faults:
-            verdict = f"FAILED: {self.error or '; '.join(faults)}"
-        elif mistake:
-            cell = f" ({mistake.cell})" if mistake.cell else ""
-            verdict = f"WRONG: {mistake.name}{cell} is {mistake.printed}, and should be {mistake.expected}"
-        else:
-            verdict = "OK"
-        return f"case {self.number} ({self.description}): {verdict}"
+    def problems(self, task: str = "") -> list[str]:
+        """What went wrong in the whole case, or in one task of it."""
+        faults = [self.error] if self.error else [fault for name, fault in self.faults.items() if task in ("", name)]
+        lacking = [key for name, key in self.lacking.items() if task in ("", name)]
+        mistake = self.mistakes.get(task) if task else self.first
+        problems = [f"FAILED: {'; '.join(faults)}"] if faults else []
+        problems += [f"WRONG: {mistake.words}"] if mistake else []
+        return problems + ([f"INCOMPLETE: the output lacks {listed(lacking)}"] if lacking else [])
+
+    def as_line(self, task: str = "") -> str:
+        return f"case {self.number} ({self.description}): {'; '.join(self.problems(task)) or 'OK'}"
 
 
-@dataclass(frozen=True)
-class ProgramReport:
+@dataclass(frozen=True, kw_only=True)
+class ProgramReport(Report):
     """How a program did on all the cases."""
 
     command: str
-    quantities: tuple[str, ...]
-    """Those that were required or printed."""
+    seed: int
+    """The one that the cases were drawn from."""
     cases: Sequence[CaseReport]
-    diagnosis: str | None
 
     @property
-    def ok(self) -> bool:
-        return all(case.ok for case in self.cases)
+    def verdict(self) -> str:
+        has_failed = any(case.error or case.faults for case in self.cases)
+        return "FAILED" if has_failed and not self.mistakes else super().verdict
 
     @property
-    def first(self) -> Mistake | None:
-        return next((case.first for case in self.cases if case.first), None)
+    def covers(self) -> str:
+        return f"{super().covers} cases"
 
     @property
-    def score(self) -> float:
-        """The share of the quantities that are right in every case."""
-        return sum(map(self.passes, self.quantities)) / len(self.quantities) if self.quantities else 0
+    def remarks(self) -> tuple[str, ...]:
+        failures = [case.as_line() for case in self.cases if case.error or case.faults]
+        return *failures[:1], *self.notes, f"seed {self.seed}"
 
-    def passes(self, quantity: str) -> bool:
-        return all(case.passes(quantity) for case in self.cases)
+    def passes(self, task: str) -> bool:
+        return all(case.passes(task) for case in self.cases)
 
     def as_dict(self) -> dict[str, Any]:
-        return {
-            "ok": self.ok,
+        return super().as_dict() | {
             "command": self.command,
-            "diagnosis": self.diagnosis,
-            "diagnoses": self.diagnosis.split(BOTH) if self.diagnosis else [],
-            "first": asdict(self.first) if self.first else None,
-            "score": self.score,
-            "quantities": {quantity: self.passes(quantity) for quantity in self.quantities},
+            "seed": self.seed,
+            "quantities": {task: self.passes(task) for task in self.homework},
             "cases": [case.as_dict() for case in self.cases],
         }
 
     def as_line(self) -> str:
+        return f"{self.file}: {'; '.join([self._summary, *self.notes])}"
+
+    @property
+    def _summary(self) -> str:
         cases, failed = counted(len(self.cases), "case"), sum(not case.ok for case in self.cases)
-        if self.ok:
-            return f"OK: {listed(self.quantities)} right in {cases}"
-        verdict = f"{'WRONG' if self.first else 'FAILED'} in {failed} of {cases}"
-        return f"{verdict}: {self.diagnosis}" if self.diagnosis else verdict
+        verdict = f"{self.verdict} in {failed} of {cases}" + (f": {self.diagnosis}" if self.diagnosis else "")
+        verdict = f"OK: {listed(self.homework)} right in {cases}" if self.ok else verdict
+        return f"{verdict}; {self.points_in_words}; seed {self.seed}"
 
     def as_text(self) -> str:
-        lines = [self.as_line(), *(f"  {case.as_line()}" for case in self.cases)]
-        if case := next((case for case in self.cases if case.first and case.first.arithmetic), None):
-            assert case.first
-            lines.append(f"  cell {case.first.cell:7} of case {case.number}: {case.first.arithmetic}")
-        if self.first:
-            lines += diagnosis_lines(self.diagnosis)
+        lines = [self._summary, *(f"  {case.as_line()}" for case in self.cases)]
+        if mistake := next((each for each in self.mistakes if each.arithmetic), None):
+            lines.append(labelled(f"cell {mistake.cell}", f"of {mistake.place}: {mistake.arithmetic}"))
+        if self.mistakes:
+            lines += self.diagnosis_lines()
+        lines += [labelled("note", note) for note in self.notes]
         if kept := [file for case in self.cases for file in case.kept]:
-            lines.append(f"  kept         {listed(kept, 4)}")
+            lines.append(labelled("kept", listed(kept, 4)))
         return "\n".join(lines)
 
     def as_gradescope(self) -> dict[str, Any]:
-        """Gradescope's results.json. A quantity earns its point if it is right in every case.
+        """Gradescope's results.json, with a test for each task.
 
         Every format is named as `text`, so that nothing a program printed is shown as HTML.
         """
         tests = [
             {
-                "name": quantity,
-                "score": int(self.passes(quantity)),
-                "max_score": 1,
-                "status": "passed" if self.passes(quantity) else "failed",
-                "output": "\n".join(case.as_line(quantity) for case in self.cases),
+                "name": task,
+                "score": round(points, 4),
+                "max_score": self.homework[task].points,
+                "status": "passed" if self.passes(task) else "failed",
+                "output": "\n".join(case.as_line(task) for case in self.cases),
             }
-            for quantity in self.quantities
+            for task, points in self.points.items()
         ]
         formats = dict.fromkeys(("output_format", "test_output_format", "test_name_format"), "text")
-        return {"score": sum(map(self.passes, self.quantities)), "output": self.as_text(), **formats, "tests": tests}
+        return {"score": round(sum(self.points.values()), 4), "output": self.as_text(), **formats, "tests": tests}

@@ -1,7 +1,8 @@
-"""Marking an exercise or an exam that a student has filled in. The modules, in the order of the work:
+"""Marking an exercise or an exam that a student has filled in.
 
+lessons    the data and the scenario to mark it by
 names      the defined names, put back where a program has dropped them
-blanks     the cells that are asked for, and what was typed there
-accepted   the values that each may have: the right one, or one that follows from the student's earlier numbers
-marking    the report
+blanks     what was typed into the blanks
+judging    which of those numbers are right, or follow from the student's earlier ones
+accepted   what an exercise's own marks accept
 """

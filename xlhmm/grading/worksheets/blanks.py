@@ -1,119 +1,91 @@
-"""A worksheet's blanks, and what a student typed into them."""
+"""What a student typed into a worksheet's blanks, or what stands in the cells of a whole workbook."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from xlhmm.grading import quantities as q
-from xlhmm.grading.blocks import ANY, Block
-from xlhmm.grading.closeness import Flags
-from xlhmm.grading.conventions import LATER, ROWS, UNSCALED
-from xlhmm.grading.workbooks import AnswerCells, printed_number
-from xlhmm.lesson.arrays import Floats
-from xlhmm.lesson.design import EXAM, EXERCISE
-from xlhmm.lesson.model import INITIAL, OWN, Lesson
-from xlhmm.messages import counted
+from xlhmm.grading.answers import Answer, Texts
+from xlhmm.grading.forms import Submission, read_names, written
+from xlhmm.lesson.design import OLD_EXERCISE
+from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.worksheet import ABSOLUTE, RELATIVE
+from xlhmm.messages import InputError
 from xlhmm.reading.saved_workbook import Inputs
 from xlhmm.spreadsheet.areas import Address, Area
-from xlhmm.workbook.sheets.tasks import steps_asked, trellis_asked
-from xlhmm.workbook.sheets.worksheet import is_given
+from xlhmm.spreadsheet.book import Book, Expression, read_book
 
 
-def is_worksheet(inputs: Inputs) -> bool:
-    return inputs.design.edition in (EXERCISE, EXAM)
+@dataclass
+class _Cells:
+    """The cells of a workbook that a student has handed in."""
 
-
-def scenario_shown(inputs: Inputs, lesson: Lesson) -> str:
-    """Which of the lecturer's scenarios has the table that a worksheet shows. Empty if none has."""
-    built, chosen = inputs.design.lesson, inputs.book.names.get("scenario")
-    name = str(inputs.book.at(chosen.address)) if chosen else OWN  # an exam keeps its table there
-    table = built.scenarios.get(name, built.scenarios[INITIAL]).table
-    names = (lesson.scenario, *lesson.scenarios)
-    return next((name for name in names if lesson.scenarios[name].table.same_as(table)), "")
-
-
-@dataclass(frozen=True)
-class Blanks:
-    """Those of one quantity of the trellis, or of one part of the next table, within the whole of it."""
-
-    shape: tuple[int, int]
-    cells: dict[tuple[int, int], Address]
-    """By their row and column in that whole."""
-    texts: dict[tuple[int, int], str]
-    """Of those that are filled in."""
+    inputs: Inputs
 
     @cached_property
-    def filled(self) -> Flags:
-        filled = np.zeros(self.shape, bool)
-        for place in self.texts:
-            filled[place] = True
-        return filled
+    def _stored(self) -> Book:
+        return read_book(self.inputs.book.content, stored=True)
 
-    @cached_property
-    def numbers(self) -> Floats:
-        """NaN where there is no number."""
-        numbers = np.full(self.shape, np.nan)
-        for place, text in self.texts.items():
-            numbers[place] = printed_number(text).value
-        return np.where(np.isfinite(numbers), numbers, np.nan)
+    def shown(self, address: Address) -> str | None:
+        """What the student saw. A formula is computed only if no program has saved its value."""
+        content = self.inputs.book.at(address)
+        stored = self._stored.at(address) if isinstance(content, Expression) else content
+        value = self.inputs.value(address) if stored is None or isinstance(stored, Expression) else stored
+        return None if value is None else str(value).strip() or None
 
-
-def read_blanks(inputs: Inputs) -> dict[str, Blanks]:
-    """In the order of computation. The marks and the score are the student's to overwrite, so they are not read."""
-    lesson, answers = inputs.design.lesson, AnswerCells(inputs)
-    shapes = {asked.name: (len(lesson.observed), len(asked.heads)) for asked in trellis_asked(lesson)}
-    shapes |= {part: values.shape for part, values in lesson.as_shown(lesson.table).items() if lesson.learning}
-    groups = [(quantity.name, run.start, area) for quantity, run, area in trellis_blanks(inputs)]
-    groups += [(part, 0, area) for part, area in table_blanks(inputs).items()]
-    found = {name: Blanks(shape, {}, {}) for name, shape in shapes.items()}
-    for name, first, area in groups:
-        for (row, column), address in zip(np.ndindex(area.shape), area, strict=True):
-            found[name].cells[first + row, column] = address
-            if (value := answers.shown(address)) is not None and str(value).strip():
-                found[name].texts[first + row, column] = str(value)
-    return found
+    def read(self, area: Area) -> tuple[Texts, Texts]:
+        """The text of each cell, or None, and its place."""
+        texts, places = [self.shown(cell) for cell in area], [f"cell {Area(*cell).spelt()}" for cell in area]
+        return np.array(texts, object).reshape(area.shape), np.array(places, object).reshape(area.shape)
 
 
-def _named(inputs: Inputs, name: str, rows: int, columns: int) -> Area:
-    """A defined name's cells, of which there may be fewer than that but no more."""
-    area = inputs.book.names.get(name)
-    return area if area and area.rows == rows and area.columns <= columns else inputs.area(name, rows, columns)
+def read_workbook(inputs: Inputs, lesson: Lesson) -> Submission:
+    """Every trellis and every reestimated table, the likelihoods, and the best path if it is under table 0."""
+    cells, names = _Cells(inputs), inputs.book.names
+    is_first = "shown_iteration" not in names or cells.shown(names["shown_iteration"].address) in ("0", "0.0")
+    steps = replace(lesson, room=inputs.design.lesson.room)
+    answers = read_names(names, lambda name: cells.read(names[name]), steps, is_first)
+    return Submission([replace(each, absolute=0) for each in answers])
 
 
-def trellis_blanks(inputs: Inputs) -> Iterator[tuple[q.Quantity, range, Area]]:
-    """Each group of a worksheet's blanks in the trellis, with its steps."""
-    lesson, exam = inputs.design.lesson, inputs.design.edition == EXAM
-    for index, run in enumerate(steps_asked(len(lesson.observed), exam)):
-        for asked in trellis_asked(lesson):
-            if exam or not is_given(lesson, asked.name, index):
-                yield q.BY_NAME[asked.name], run, inputs.area(f"your_{asked.name}_{index}", len(run), len(asked.heads))
+def read_blanks(inputs: Inputs, lesson: Lesson) -> list[Answer]:
+    """An answer for α, β, the posteriors and each part of the next table. Only a blank has a place.
+
+    The marks and the score are the student's to overwrite, so they are not read. An exercise of an earlier release
+    may ask for only the first steps, under a name that ends in 0, and the last, under one that ends in 1. Of a large
+    table it asks for only the first column.
+    """
+    cells, names = _Cells(inputs), inputs.book.names
+    steps, answers = len(lesson.observed), []
+    shapes = {q.ALPHA: (steps, len(lesson.nodes)), q.BETA: (steps, len(lesson.nodes))}
+    shapes |= {q.POSTERIOR: (steps, len(lesson.states))}
+    if not lesson.shows_beta:
+        del shapes[q.BETA]
+    for part, quantity in q.table_parts(lesson).items() if lesson.learning else ():
+        shapes[quantity] = lesson.as_shown(lesson.table)[part].shape
+    for quantity, (rows, columns) in shapes.items():
+        texts, places = np.full((2, rows, columns), None)
+        stem = f"your_{quantity.name.lower()}"
+        spellings = [stem] if quantity.is_table else [f"{stem}_0", f"{stem}_1"]
+        for name in [name for name in spellings if name in names] or spellings[:1]:
+            area = inputs.named(name)
+            if inputs.design.edition != OLD_EXERCISE or area.rows > rows or area.columns > columns:
+                area = inputs.area(name, rows, columns)
+            within = np.s_[-area.rows :, :] if name == f"{stem}_1" else np.s_[: area.rows, : area.columns]
+            texts[within], places[within] = cells.read(area)
+        answer = written(quantity, int(quantity.is_table), texts, places, lesson, (q.PLAIN,))
+        values = np.where(np.isfinite(answer.values), answer.values, np.nan)
+        answers.append(replace(answer, values=values, relative=RELATIVE, absolute=ABSOLUTE * quantity.is_share))
+    if not any(answer.given.any() for answer in answers):
+        raise InputError("is a worksheet with none of its blanks filled in")
+    return answers
 
 
-def table_blanks(inputs: Inputs) -> dict[str, Area]:
-    """Those of each part of the next table."""
-    lesson = inputs.design.lesson
-    parts = lesson.as_shown(lesson.table) if lesson.learning else {}
-    return {part: _named(inputs, f"your_{part}", *chances.shape) for part, chances in parts.items()}
-
-
-def copying_notes(inputs: Inputs) -> tuple[str, ...]:
-    """An exercise hides its answers on other sheets, where a formula can reach them."""
-    areas = [*(area for _, _, area in trellis_blanks(inputs)), *table_blanks(inputs).values()]
-    copied = sum(any(each.sheet != cell[0] for each in inputs.book.precedents(cell)) for area in areas for cell in area)
-    if not copied or inputs.design.edition == EXAM:
-        return ()
-    return (f"{counted(copied, 'answer')} taken from another sheet by formula",)
-
-
-def as_blocks(inputs: Inputs) -> list[Block]:
-    """A plain model's blanks as those of a printout, in which bugs are looked for."""
-    design, cells, blocks = inputs.design, AnswerCells(inputs), list[Block]()
-    for quantity, run, area in trellis_blanks(inputs):
-        scaling = {q.ALPHA: ROWS, q.BETA: LATER}.get(quantity, "") if design.scaled else UNSCALED
-        convention = ANY if design.edition == EXAM else scaling
-        blocks += [replace(block, convention=convention) for block in cells.trellis(quantity, area, run.start, 0)]
-    for part, area in table_blanks(inputs).items():
-        blocks += [replace(block, convention="") for block in cells.table(part, area, 1)]
-    return blocks
+def count_blanks(answers: list[Answer], lesson: Lesson) -> dict[str, int]:
+    """How many blanks each task has. A frozen part of the table is only copied, and is no task."""
+    counts = dict.fromkeys((answer.quantity.task for answer in answers), 0)
+    for answer in answers:
+        if not (answer.quantity.is_table and lesson.is_frozen(answer.quantity.name)):
+            counts[answer.quantity.task] += int(answer.places.astype(bool).sum())
+    return {task: count for task, count in counts.items() if count}

@@ -108,9 +108,6 @@ class Categorical:
             return emitted.below()[0, j * len(self.lesson.symbols) + row]
         return block.counts.emitting[row, j]
 
-    def weights(self, block: Block) -> dict[str, Area]:
-        return {}
-
     def warning(self, sheet: Sheet, tables: Sequence[GridCells]) -> list[tuple[str, str]]:
         return []
 

@@ -60,9 +60,6 @@ class Emissions(Protocol):
     def statistic(self, block: Block, row: int, j: int) -> Area:
         """The cell that holds one of state j's statistics."""
 
-    def weights(self, block: Block) -> dict[str, Area]:
-        """Labelled rows with what each state's statistics are divided by, if that is not their sum."""
-
     def warning(self, sheet: Sheet, tables: Sequence[GridCells]) -> list[tuple[str, str]]:
         """Conditions on the reestimated tables that the status must report, each with its text.
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 
 from xlhmm.lesson.emissions.numeric import WEIGHT
 from xlhmm.lesson.emissions.numeric import Numeric as NumericFamily
@@ -52,9 +52,6 @@ class Numeric(ABC):
         self.features = Vocabulary("feature", self.family.features, list_place)
         self.words = self.features.listing.below(self.observations.rows, gap=2) if self.is_wide else self.observations
         self.number, self.digits = number_format(lesson), kept_digits(lesson)
-        is_shortened = self.is_wide and any(self.digits)
-        self.exact_words = self.words.below(self.words.rows, gap=2) if is_shortened else self.words
-        """With all their digits, for a student to calculate from."""
         self.misfit = f"is not {self.allowed.words}. Type one, or ? if it is missing."
 
     @abstractmethod
@@ -201,9 +198,6 @@ class Numeric(ABC):
         group, own = divmod(row - self.family.components, self.rows)
         return self.sum_of(block, group + 1, own)[0, j]
 
-    def weights(self, block: Block) -> dict[str, Area]:
-        return {f"Σ w {name}".strip(): self.sum_of(block, 0, row) for row, name in enumerate(self.family.row_names)}
-
     def warning(self, sheet: Sheet, tables: Sequence[GridCells]) -> list[tuple[str, str]]:
         return []
 
@@ -299,13 +293,12 @@ class Numeric(ABC):
         data, columns = self.observations, [self.observations[:, d] for d in range(self.family.width)]
         self.features.write(sheet)
 
-        def text(digits: Sequence[int], t: int, _: int) -> str:
-            joined = '&", "&'.join(shortened(data[t, d], kept) for d, kept in enumerate(digits))
+        def text(t: int, _: int) -> str:
+            joined = '&", "&'.join(shortened(data[t, d], kept) for d, kept in enumerate(self.digits))
             return f'IF(COUNTA({data[t, :]})=0,"",{joined})'
 
-        for area, digits in {self.exact_words: [0] * data.columns, self.words: self.digits}.items():
-            sheet.label(area.above(), ["in short" if any(digits) else "as text"])
-            sheet.compute("observations", area, partial(text, digits), styles.WORKING, "the observations at step {r}")
+        sheet.label(self.words.above(), ["in short" if any(self.digits) else "as text"])
+        sheet.compute("observations", self.words, text, styles.WORKING, "the observations at step {r}")
         are_seen = "+".join(f'({column}<>"?")*({column}<>"")' for column in columns)
         sheet.label(cell.before(), ["steps seen"], styles.LABEL)
         sheet.compute("steps_seen", cell, f"SUMPRODUCT(({are_seen}>0)*1)", styles.PLAIN, "the number of steps seen")

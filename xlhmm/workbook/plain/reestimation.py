@@ -85,17 +85,6 @@ class Reestimation:
         sequences = len(self.layout.lesson.sequences)
         return f"({self.start_count(j)}+smoothing)/({sequences}+{self.layout.n}*smoothing)"
 
-    def count_at(self, _: int, row: int, column: int) -> str:
-        """The count, or the other statistic, that an entry of the grid is estimated from."""
-        to, n = row - self.block.table.emitting.rows, self.layout.n
-        if to < 0:
-            return f"{self.layout.emissions.statistic(self.block, row, column)}"
-        if column == n:
-            return self.start_count(to)
-        if self.layout.lesson.has_stop and to == n:
-            return self.stop_count(column)
-        return f"{self.arc_count(to // n, to % n, column)}"
-
     def next_part(self, part: str) -> Formula:
         """The formula of one part of the next table."""
         chain: dict[str, Formula] = {"stop": self.stop, "start": self.start}

@@ -1,190 +1,194 @@
-"""The exercise: blanks that mark themselves against the hidden trellis."""
+"""A worksheet: a model, its data, and blanks for one round of the algorithm. No cell of it holds an answer.
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+An exam has nothing else. An exercise has a mark beside each blank.
+"""
 
-from xlhmm.lesson.model import Lesson
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.counting import uncounted
+from xlhmm.lesson.model import INITIAL, OWN, Lesson, Scenario
+from xlhmm.lesson.starting import with_given_start
+from xlhmm.lesson.worksheet import RIGHT, WORKSHEET, Accepted
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.page import headed
-from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
+from xlhmm.spreadsheet.plan import Sheet
+from xlhmm.spreadsheet.styles import Style
 from xlhmm.workbook import colours
-from xlhmm.workbook.emissions.categorical import Components
-from xlhmm.workbook.emissions.numeric import Numeric
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.networks.layout import NetworkLayout
-from xlhmm.workbook.networks.tables import OwnTableCells
-from xlhmm.workbook.plain.layout import PlainLayout
-from xlhmm.workbook.plain.reestimation import Reestimation
-from xlhmm.workbook.sheets.following import FollowingCells, following_sheet
-from xlhmm.workbook.sheets.tasks import (
-    ABSOLUTE,
-    ENDS,
-    EVIDENCE,
-    NEARLY,
-    RELATIVE,
-    action_at,
-    evidence_at,
-    known_at,
-    model_at,
-    reestimation_rules,
-    step_numerals,
-    steps_asked,
-    table_under,
-    task_sheet,
-    trellis_asked,
-    trellis_task,
-)
-from xlhmm.workbook.tables import Entry, TableCells, entries_of, extent, styled
+from xlhmm.workbook.sheets.marks import add_marks, add_score
+from xlhmm.workbook.tables import TableCells, extent, styled
 
-RIGHT, WRONG = "✓", "✗"
-_MOST_BLANKS = 60
+_THREE_DIGITS = "[=0]0;[<0.001]0.00E+00;0.000##"
+Key = Mapping[str, Accepted]
+"""What the marks accept for `alpha`, `beta`, `posterior` and each part of the next table. It is empty for an exam."""
 
 
-@dataclass
-class _Blanks:
-    sheet: Sheet
-    marks: list[Area] = field(default_factory=list)
-
-    def add(self, name: str, area: Area, marks: Area, right: Area, number: str, follows: Sequence[Area] = ()) -> None:
-        slack = f"+{ABSOLUTE}" if number in (styles.SHARE, styles.PROBABILITY) else ""
-
-        def mark(r: int, c: int) -> str:
-            close, *others = (
-                f"ABS({area[r, c]}-{x[r, c]})<={RELATIVE}*ABS({x[r, c]}){slack}" for x in (right, *follows)
-            )
-            if follows:  # a row of zeros would make zeros follow for ever
-                either = others[0] if len(others) == 1 else f"OR({','.join(others)})"
-                close = f"OR({close},AND(SUM({follows[0][r, :]:c})>0,{either}))"
-            return f'IF(ISBLANK({area[r, c]}),"",IF(ISNUMBER({area[r, c]}),IF({close},"{RIGHT}","{WRONG}"),"{WRONG}"))'
-
-        self.sheet.control(f"your_{name}", area, [None] * area.size, None, styles.PROBABILITY_INPUT.showing(number))
-        self.sheet.compute(f"mark_{name}", marks, mark, replace(styles.CENTRED, bold=True, border="box"), "a mark")
-        for sign, style in ((RIGHT, styles.GOOD), (WRONG, styles.BAD)):
-            self.sheet.rules += [Rule([cells], f'{marks[0, 0]}="{sign}"', style) for cells in (area, marks)]
-        self.marks.append(marks)
+def without_answers(lesson: Lesson) -> Lesson:
+    """The Source sheet keeps the lesson, whose hidden states, questions and other scenarios could give one away."""
+    lesson = with_given_start(uncounted(lesson) if lesson.is_plain else lesson)
+    table = lesson.table
+    stays_counted = lesson.is_counted(INITIAL) and table.pseudocount is None  # a network's states come from that
+    scenarios = {
+        INITIAL: Scenario(lesson.scenarios[INITIAL].table if stays_counted else table),
+        OWN: Scenario(table),
+    }
+    lesson = replace(lesson, table=table, scenarios=scenarios, scenario=INITIAL, room=None)
+    known = lesson.known_states if lesson.clamped else ()
+    return replace(lesson, known_states=known, my_path=(), questions=(), compare=(), description="", sheets=None)
 
 
-def exercise_sheets(layout: Layout) -> tuple[Sheet, Sheet]:
-    """The worksheet, and the hidden sheet that follows the student's numbers."""
-    sheet = _worksheet(layout)
-    return sheet, following_sheet(layout, sheet.names)
-
-
-def _worksheet(layout: Layout) -> Sheet:
-    hint = "Fill in the yellow cells. One turns green if it is right to three digits, or follows from your own numbers."
-    lesson, sheet = layout.lesson, task_sheet(layout.lesson, "Exercise", hint)
-    blanks = _Blanks(sheet)
-    runs = [[run.start, run.stop] for run in steps_asked(layout.length)]
-    sheet.facts["exercise"] = {"runs": runs, "marks": [RIGHT, WRONG], "relative": RELATIVE, "absolute": ABSOLUTE}
-    sheet.facts["following"] = {"nearly": NEARLY}
-    given = model_at(sheet, layout, 5)
-    given.compute(sheet, "given", entries_of(layout.tables[0]), "in the exercise")
-    trellis = _trellis(sheet, layout, blanks, extent(given).bottom + 2)
-    last = _reestimation(sheet, layout, blanks, trellis.bottom + 2) if lesson.learning else trellis
-    right = "+".join(f'COUNTIF({marks},"{RIGHT}")' for marks in blanks.marks)
-    score = f'"Right so far: "&({right})&" of {sum(marks.size for marks in blanks.marks)}"'
-    sheet.compute("score", sheet.at(3, 1, 1, 4), score, styles.CAPTION, "the score")
-    sheet.zoom_to(sheet.edge(max(last, trellis, key=lambda area: area.right).after()))
-    sheet.pages = [sheet.at(1, 1, last.bottom, max(12, last.right, trellis.right))]
+def worksheet(layout: Layout, key: Key) -> Sheet:
+    """An exercise if there is a key, and otherwise an exam."""
+    lesson, sheet = layout.lesson, Sheet(WORKSHEET)
+    hint = "Fill in the yellow cells, with numbers or formulas, to three digits or more. "
+    hint += "Each turns green when it is right." if key else "Use any other cells for workings."
+    sheet.heights[1] = 27
+    sheet.write(sheet.at(1, 1), f"{'Exercise' if key else 'Exam'}: {lesson.title}", styles.TITLE)
+    sheet.write(sheet.at(2, 1), hint, styles.HINT)
+    model = _model(sheet, layout, 4)
+    trellis = _trellis(sheet, layout, key, model.bottom + 2)
+    last = _next_table(sheet, layout, key, trellis.bottom + 2) if lesson.learning else trellis
+    if key:
+        add_score(sheet, sheet.at(3, 1, 1, 4))
+    right = max(12, *(area.right for area in (model, trellis, last)))
+    sheet.zoom_to(sheet.edge(trellis.after()))
+    sheet.pages = [sheet.at(1, 1, last.bottom, right)]
     return sheet
 
 
-def is_given(lesson: Lesson, name: str, run: int) -> bool:
-    """In a long lesson, the pass that begins at the other end is given. Without β, the first posteriors are."""
-    if len(steps_asked(len(lesson.observed))) == 1:
-        return False
-    return name == "alpha" if run else name == ("beta" if lesson.shows_beta else "posterior")
+def _give(sheet: Sheet, area: Area, values: Floats, style: Style) -> None:
+    """Numbers that the student works from. The General format shows every digit, in columns that are wide enough."""
+    sheet.fill(area, values.item, style.showing("General"))
+    for column in range(area.columns):
+        sheet.fit(area[:, column], [f"{value:.9g}" for value in values[:, column]])
 
 
-def _trellis(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
+def _blanks(sheet: Sheet, name: str, area: Area, number: str) -> None:
+    sheet.control(f"your_{name}", area, [None] * area.size, None, styles.PROBABILITY_INPUT.showing(number))
+
+
+def _table_under(sheet: Sheet, layout: Layout, line: Area, letter: str = "p") -> TableCells:
+    """Label a set of parameters under a line of text. A network's tables each have a caption."""
+    cells = layout.tables_at(line.moved(1 if layout.lesson.is_plain else 2))
+    cells.frame(sheet, letter=letter)
+    return cells
+
+
+def _model(sheet: Sheet, layout: Layout, top: int) -> Area:
     lesson = layout.lesson
-    cells, following = layout.step_cells(0), FollowingCells.of(layout)
-    runs = steps_asked(layout.length)
-    asked = trellis_asked(layout.lesson)
-    scaling = " Each row is scaled by the divisors." if layout.scaled else ""
-    sheet.write(sheet.at(top, 1), trellis_task(lesson) + scaling, styles.CAPTION)
-    columns = Columns(sheet.at(top + 3, 1, sum(map(len, runs)) + len(runs) - 1))
-    steps, seen = columns.take(), columns.take()
-    actions = action_at(sheet, lesson, columns)
-    known, evidence = known_at(sheet, lesson, columns), evidence_at(sheet, lesson, columns)
-    divisor = columns.take_if(layout.scaled)
-    areas = [columns.take(len(each.heads)) for each in asked]
-    marks = columns.take(sum(area.columns for area in areas), gap=1)
-    sheet.label(steps.above().sized(1, 2), [lesson.step_name, lesson.observation_name])
-    sheet.fit(seen, lesson.words)
-    headed(sheet, marks, [head for each in asked for head in each.heads], "marks", colours.PRODUCT)
-    for each, area in zip(asked, areas, strict=True):
-        headed(sheet, area, each.heads, each.band, each.quantity)
-    if divisor:
-        sheet.label(divisor.above(), ["divisor"])
+    sheet.write(sheet.at(top, 1), "The model", styles.CAPTION)
+    if not lesson.is_plain:
+        sheet.write(sheet.at(top, 3), lesson.network.idea, replace(styles.HINT, italic=True))
+    cells = _table_under(sheet, layout, sheet.at(top, 2))
+    for part, values in lesson.as_shown(lesson.table).items():
+        _give(sheet, cells.parts[part], values, styles.PARAMETER)
+        sheet.names[f"given_{part}"] = cells.parts[part]
+    return extent(cells)
 
-    def copy(key: str, area: Area, source: Area, style: styles.Style) -> None:
-        sheet.compute(key, area, lambda r, c: f"{source[r, c]}", style, "a given value")
 
-    exact = layout.emissions.exact_words if isinstance(layout.emissions, Numeric) else layout.words
-    for index, run in enumerate(runs):
-        rows, source = slice(index * (ENDS + 1), index * (ENDS + 1) + len(run)), slice(run.start, run.stop)
-        sheet.label(steps[rows, 0], step_numerals(lesson, run), styles.LABEL)
-        copy(f"given_observations_{index}", seen[rows, 0], exact[source, 0], styles.CENTRED)
-        if actions and layout.actions:
-            formula = layout.actions.copied(run.start)
-            sheet.compute(f"given_actions_{index}", actions[rows, 0], formula, styles.CENTRED, "an action")
-        if known and layout.clamps:
-            typed = layout.clamps.known[source, 0]
-            sheet.compute(f"given_known_{index}", known[rows, 0], _as_text(typed), styles.CENTRED, "a known state")
-        if evidence and isinstance(layout.emissions, Components):
-            copy(f"given_evidence_{index}", evidence[rows, :], layout.emissions.probabilities[source, :], EVIDENCE)
-        if divisor and cells.divisor:
-            copy(f"given_divisor_{index}", divisor[rows, 0], cells.divisor[source, 0], colours.ALPHA.cell)
-        for (name, _, _, quantity), area in zip(asked, areas, strict=True):
-            right = getattr(cells, name)[source, :]
-            if is_given(lesson, name, index):
-                copy(f"given_{name}_{index}", area[rows, :], right, quantity.cell)
-            else:
-                beside = area[rows, :].moved(0, marks.left - areas[0].left)
-                follows = [each[source, :] for each in following.follows.get(name, ())]
-                blanks.add(f"{name}_{index}", area[rows, :], beside, right, quantity.number, follows)
-    if len(runs) > 1:
-        sheet.fill(steps.through(areas[-1])[ENDS, :], lambda r, c: "⋮", styles.CENTRED)
+def _trellis(sheet: Sheet, layout: Layout, key: Key, top: int) -> Area:
+    lesson = layout.lesson
+    sheet.write(sheet.at(top, 1), _trellis_task(lesson, layout.scaled, is_marked=bool(key)), styles.CAPTION)
+    columns = Columns(sheet.at(top + 3, 1, layout.length))
+    steps = _data(sheet, lesson, columns)
+    (a, b), p = lesson.letters.passes(lesson.viterbi), lesson.letters.posterior
+    groups = {
+        "alpha": ([f"{a}({node})" for node in lesson.nodes], "forward", colours.ALPHA),
+        "beta": ([f"{b}({node})" for node in lesson.nodes], "backward", colours.BETA),
+        "posterior": ([f"{p}({state})" for state in lesson.states], "posterior", colours.POSTERIOR),
+    }
+    if not lesson.shows_beta:
+        del groups["beta"]
+    blanks = {name: columns.take(len(heads)) for name, (heads, _, _) in groups.items()}
+    for name, (heads, band, quantity) in groups.items():
+        headed(sheet, blanks[name], heads, band, quantity)
+        _blanks(sheet, f"{name}_0", blanks[name], quantity.number if name == "posterior" else _THREE_DIGITS)
+    if not key:
+        return steps.through(blanks["posterior"])
+    marks = columns.take(sum(area.columns for area in blanks.values()), gap=1)
+    headed(sheet, marks, [head for heads, _, _ in groups.values() for head in heads], "marks", colours.PRODUCT)
+    for name, area in blanks.items():
+        add_marks(sheet, f"{name}_0", area, area.moved(0, marks.left - blanks["alpha"].left), key[name])
     return steps.through(marks)
 
 
-def _as_text(cells: Area) -> Formula:
-    return lambda r, c: f'IF({cells[r, c]}="","?",{cells[r, c]}&"")'
+def _data(sheet: Sheet, lesson: Lesson, columns: Columns) -> Area:
+    """The columns of what is known at each step. Returns that of the steps' numbers."""
+    steps, seen = columns.take(), columns.take()
+    sheet.label(steps.above().sized(1, 2), [lesson.step_name, lesson.observation_name])
+    numerals = [f"{t + 1} (new)" if t and t in lesson.firsts else t + 1 for t in range(len(lesson.observed))]
+    sheet.label(steps, numerals, styles.LABEL)
+    sheet.label(seen, [lesson.as_cell(word) for word in lesson.words], styles.CENTRED)
+    sheet.names["given_observations"] = seen
+    for head, texts in (
+        ("after", lesson.has_actions and lesson.step_actions),
+        ("known", lesson.clamped and lesson.clamps),
+    ):
+        if texts:
+            area = columns.take()
+            sheet.label(area.above(), [head])
+            sheet.label(area, texts, styles.CENTRED)
+    if lesson.training:  # an interpolated model's tables do not hold what each component gives each word
+        evidence = columns.take(len(lesson.states))
+        headed(sheet, evidence, [f"e({state})" for state in lesson.states], "emission, given", colours.EMITTED)
+        _give(sheet, evidence, np.exp(replace(lesson, clamped=False).log_evidence(lesson.table)), colours.EMITTED.cell)
+    return steps
 
 
-def _reestimation(sheet: Sheet, layout: Layout, blanks: _Blanks, top: int) -> Area:
-    lesson, task = layout.lesson, "2. Turn the expected counts, summed over all the data, into the next table."
-    if lesson.family.numbers:
-        task += " w is a step's posterior, and x its observation."
-    sheet.write(sheet.at(top, 1), task + reestimation_rules(lesson), styles.CAPTION)
-    counts = table_under(sheet, layout, sheet.at(top, 2), "c")
-    answers = table_under(sheet, layout, _next_place(counts, top))
-    marks = table_under(sheet, layout, _next_place(answers, top), RIGHT)
-    style = styles.PARAMETER.showing("0.0000")
-    counts.compute(sheet, "expected", _first_counts(layout), "in the exercise", style, "c")
-    if isinstance(layout, PlainLayout) and (weights := layout.emissions.weights(layout.blocks[0])):
-        given, rows = counts.bodies[0].below(len(weights))[:, : layout.n], list(weights.values())
-        sheet.label(given.before(), list(weights), styles.LABEL)
-        style = replace(style, shrink=True)
-        sheet.compute("given_weights", given, lambda r, j: f"{rows[r][0, j]}", style, "a total of posteriors")
-    is_small = sum(body.size for body in answers.bodies) <= _MOST_BLANKS
-    asked = slice(None) if is_small else slice(1)  # of a large model, only the first column of each part
-    for part, area in answers.parts.items():
-        beside, right = marks.parts[part][:, asked], layout.tables[1].parts[part][:, asked]
-        blanks.add(part, area[:, asked], beside, right, styled(lesson, part, styles.PARAMETER).number)
+def _trellis_task(lesson: Lesson, scaled: bool, is_marked: bool) -> str:
+    """Marks know only one way of scaling, so an exercise says which. `check` takes any."""
+    a, b = lesson.letters.passes(lesson.viterbi)
+    if lesson.shows_beta:
+        sentences = [f"1. Work {a} down from the top and {b} up from the bottom; then the posteriors."]
+    else:
+        sentences = [
+            f"1. Work {a} down from the top. Then put 1 for the state that emits on the best path, and 0 elsewhere."
+        ]
+    if lesson.clamped:
+        sentences.append("Where a state is known, no other can emit.")
+    if lesson.has_actions:
+        sentences.append("Each step is entered by the table of its action.")
+    if lesson.shows_beta and not lesson.is_chain:
+        sentences.append("A posterior is the chance that the state emits the symbol.")
+    if scaled and is_marked:
+        total = ("maximum" if lesson.viterbi else "sum") + ("" if lesson.is_chain else " over the states that emit")
+        later = f", and {b} by the divisors of the later steps" if lesson.shows_beta else ""
+        sentences.append(f"Divide each row of {a} by its {total}{later}.")
+    elif scaled:
+        sentences.append(f"You may scale each row of {f'{a} and {b}' if lesson.shows_beta else a}.")
+    return " ".join(sentences)
+
+
+def _next_table(sheet: Sheet, layout: Layout, key: Key, top: int) -> Area:
+    lesson = layout.lesson
+    sheet.write(sheet.at(top, 1), _table_task(lesson), styles.CAPTION)
+    table = _table_under(sheet, layout, sheet.at(top, 2))
+    for part, area in table.parts.items():
+        _blanks(sheet, part, area, styled(lesson, part, styles.PARAMETER).number)
+    if not key:
+        return extent(table)
+    under, beside = extent(table).below()[0, 0], sheet.at(top, extent(table).right + 2)
+    marks = _table_under(sheet, layout, under if len(table.bodies) > 1 else beside, RIGHT)
+    for part, area in table.parts.items():
+        add_marks(sheet, part, area, marks.parts[part], key[part])
     return extent(marks)
 
 
-def _next_place(cells: TableCells, top: int) -> Area:
-    """The line above the next set of parameters: beside one grid, and under several tables."""
-    area = extent(cells)
-    return area.below()[0, 0] if len(cells.bodies) > 1 else Area(area.sheet, top, area.right + 2)
-
-
-def _first_counts(layout: Layout) -> Entry:
-    if isinstance(layout, PlainLayout):
-        return Reestimation(layout, layout.blocks[0]).count_at
-    assert isinstance(layout, NetworkLayout) and layout.blocks[0].counts
-    return entries_of(OwnTableCells(layout.network, layout.blocks[0].counts.tables))
+def _table_task(lesson: Lesson) -> str:
+    """With the sentences that it needs where the lesson ties, smooths or freezes."""
+    tied = defaultdict(list)
+    for each in () if lesson.is_plain else lesson.network.distributions:
+        tied[each.group, each.numbers[0]].append(" ".join(each.keys[1:]))
+    sentences = ["2. Reestimate the model once, from all the data."]
+    sentences += [f"Tied {table}s: {' = '.join(rows)}." for (table, _), rows in tied.items() if len(rows) > 1]
+    if lesson.smoothing:
+        sentences.append(f"Add {lesson.smoothing:g} to each count first.")
+    if lesson.frozen:
+        sentences.append(f"Frozen: {', '.join(lesson.frozen)}.")
+    return " ".join(sentences)

@@ -1,0 +1,272 @@
+"""Which of a lesson's quantities are in a printout beyond chance, and which of its numbers are left over.
+
+Evidence is counted in decimal digits. A number that matches gives as many as it shows, and each choice that was open
+to the search takes some away.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlhmm.grading import quantities as q
+from xlhmm.grading.answers import Flags
+from xlhmm.grading.bugs import Bug, classic_bugs
+from xlhmm.grading.conventions import BEFORE_EMISSION
+from xlhmm.grading.faulty import FaultySolution
+from xlhmm.grading.printouts.sought import Sought, other_results, sought_in, workings_of
+from xlhmm.grading.printouts.text import NOWHERE, Text
+from xlhmm.grading.solution import Solution
+from xlhmm.lesson.arrays import Floats, Integers
+from xlhmm.lesson.model import Lesson
+
+_ENOUGH, _MORE = 2.0, 3.5
+"""The digits of evidence that a whole right quantity needs; and a part or a faulty one, which accuse the student."""
+_CHANCE = 0.01
+"""A lone number is taken for one of the lesson's if it would match none so often by luck."""
+_FEWEST_SHORT = 4
+"""Fewer numbers of two digits than this are evidence of nothing, right or wrong."""
+_MOST_STEPS = 150_000
+"""The steps that the faulty programs may compute between them, which takes some seconds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A quantity, and the number of the text at which each of its values stands."""
+
+    sought: Sought
+    places: Integers
+    in_order: bool
+
+    @property
+    def missing(self) -> Flags:
+        return np.asarray((self.places == NOWHERE) & ~np.isnan(self.sought.values))
+
+    @property
+    def at(self) -> Integers:
+        return np.asarray(self.places[self.places != NOWHERE])
+
+    @property
+    def is_right(self) -> bool:
+        return self.in_order and not self.sought.bug
+
+
+@dataclass(frozen=True)
+class Findings:
+    """All that a search found."""
+
+    found: Sequence[Found]
+    strays: Integers
+    """The numbers that are none of the lesson's."""
+
+
+@np.errstate(all="ignore")
+def search(text: Text, solution: Solution) -> Findings:
+    """Whole quantities first, then those that a bug gives, then parts. A number is evidence for only one of them."""
+    found, candidates = _right_ones(text, solution)
+    parts, strays = _the_rest(text, solution, candidates, found)
+    if strays.any() and (faulty := _faulty_ones(text, solution, candidates, found, strays)):
+        found += faulty
+        parts, strays = _the_rest(text, solution, candidates, found)
+    if np.count_nonzero(strays & (text.digits == 2)) < _FEWEST_SHORT:
+        strays &= text.digits > 2
+    return Findings([*_with_lone_beta_as_a_bug(found), *parts], np.flatnonzero(strays))
+
+
+def _unclaimed(text: Text, found: Iterable[Found]) -> Flags:
+    """The numbers that another quantity may use. Those that are no evidence may serve any number of them."""
+    free = np.ones(len(text), bool)
+    for each in found:
+        free[each.at] = False
+    return np.asarray(free | (text.digits == 0))
+
+
+def _unexplained(text: Text, found: Sequence[Found]) -> Flags:
+    """The numbers of two digits or more that are no value of what has been found, nor a repetition of one."""
+    values = np.concatenate([[], *(each.sought.values[each.places != NOWHERE] for each in found)])
+    return np.asarray((text.digits > 1) & ~text.explained_by(values))
+
+
+def _right_ones(text: Text, solution: Solution) -> tuple[list[Found], list[Sought]]:
+    """The quantities that are there whole and in order; and all those of which some value is there.
+
+    A small one is tried again at the end, when fewer numbers are left for it to have matched by chance.
+    """
+    lesson, telling, found, candidates = solution.lesson, text.digits > 1, list[Found](), list[Sought]()
+    cover = text.cover(telling)
+    for k in range(lesson.table_count):
+        has_room = _unexplained(text, found).sum() >= min(len(lesson.observed), _FEWEST_SHORT)
+        if k > 1 and not _unexplained(text, found).any():
+            break
+        seen = [each for each in sought_in(solution, k, has_room or not k) if cover.holds(each.values).any()]
+        candidates += seen
+        found += _wholes(text, [each for each in seen if not each.bug], found, telling, _ENOUGH)
+    small = [each for each in candidates if not each.bug and each.values.size < len(lesson.observed)]
+    return found + _wholes(text, small, found, _unexplained(text, found), _ENOUGH), candidates
+
+
+def _wholes(text: Text, sought: Iterable[Sought], former: Sequence[Found], counted: Flags, least: float) -> list[Found]:
+    """Those that stand whole and in order among the numbers left by `former`. Only the `counted` are evidence."""
+    free, found = _unclaimed(text, former), list[Found]()
+    every = np.ones(len(text), bool)
+    whole = (each for each in sought if (text.holds(each.values) | np.isnan(each.values)).all())
+    placed = [each for one in whole if (each := _in_order(text, one, every))]
+    for each in sorted(placed, key=lambda each: -_evidence_for_whole(text, each, counted & free)):
+        # Where α and μ share a row, the one that was found first may have taken the other's copy of it.
+        own = each if free[each.at].all() else _in_order(text, each.sought, free) or each
+        choices = math.log10(max(1, int(np.count_nonzero(free & counted))))
+        if _evidence_for_whole(text, own, counted & free) - choices >= least:
+            found.append(own)
+            free &= _unclaimed(text, [own])
+    return found
+
+
+def _in_order(text: Text, sought: Sought, free: Flags) -> Found | None:
+    places = text.in_order(sought.values, free, backwards=sought.quantity.name in q.BACKWARDS)
+    return None if places is None else Found(sought, places, True)
+
+
+def _evidence_for_whole(text: Text, found: Found, counted: Flags) -> float:
+    """The further its numbers are spread, the more choices the search had for each."""
+    at = found.at[counted[found.at]]
+    if len(at) < _FEWEST_SHORT and not (text.digits[at] > 2).any():
+        return -math.inf
+    spread = np.count_nonzero(text.digits[found.at.min() : found.at.max() + 1]) / np.count_nonzero(
+        text.digits[found.at]
+    )
+    return float(text.worth[at].sum()) - (len(at) - 1) * math.log10(2 * spread) - found.sought.unlikeliness
+
+
+def _the_rest(
+    text: Text, solution: Solution, candidates: Sequence[Sought], wholes: Sequence[Found]
+) -> tuple[list[Found], Flags]:
+    """What is there in part, and the stray numbers. Workings and lone values of an iteration in hand are neither."""
+    left = _unexplained(text, wholes)
+    if not left.any():
+        return [], left
+    rounds = {0} | {each.sought.round for each in wholes}
+    has_table = any(each.sought.quantity.is_table and each.is_right for each in wholes)
+    workings = [each for k in rounds for each in workings_of(solution, k, has_table)]
+    others = other_results(solution, range(min(solution.lesson.iterations, max(rounds) + 1) + 1))
+    for values in (each[np.isfinite(each) & (each != 0)] for each in (*workings, *others)):
+        if wholes and len(set(values)) > 2 and text.holds(values).all():
+            left &= ~text.explained_by(values)
+    for values in others:
+        left &= ~_is_no_luck(text, values)
+    right = [each for each in candidates if not each.bug]
+    parts = _parts(text, right, wholes, left, solution.lesson)
+    left &= _unexplained(text, parts)
+    scalars = [each.values.ravel() for each in right if each.values.size == 1]
+    for pool in (scalars, [each.values.ravel() for each in right if each.round in rounds], workings):
+        left &= ~_is_no_luck(text, np.concatenate([[], *pool]))
+    return parts, left
+
+
+def _parts(text: Text, sought: Sequence[Sought], wholes: Sequence[Found], left: Flags, lesson: Lesson) -> list[Found]:
+    """The quantities that the numbers `left` give only in part, or in another order."""
+    found, free = list[Found](), _unclaimed(text, wholes)
+    sought = [each for each in sought if each.values.size > 1]
+    while (unexplained := left & _unexplained(text, found)).any():
+        cover = text.cover(unexplained)
+        sought = [each for each in sought if np.count_nonzero(cover.holds(each.values)) > 1]
+        best = max(sought, key=lambda each: _evidence_for_part(text, each, unexplained), default=None)
+        if not best or _evidence_for_part(text, best, unexplained) < _MORE:
+            break
+        part = Found(best, text.anywhere(best.values, free), in_order=False)
+        found.append(replace(part, in_order=not part.missing.any() and _follows_its_labels(text, part, free, lesson)))
+        free &= _unclaimed(text, found[-1:])
+        sought = [each for each in sought if each is not best]
+    return found
+
+
+def _follows_its_labels(text: Text, found: Found, free: Flags, lesson: Lesson) -> bool:
+    """Whether it is in order once the states and symbols are taken as the text names them, such as alphabetically."""
+    values, quantity = found.sought.values, found.sought.quantity
+    outcomes = lesson.symbols if quantity.name == "emission" else lesson.states
+    if quantity.is_table and len(outcomes) == len(values):
+        values = values[text.order_of(outcomes, found.at)]
+    if len(lesson.states) == values.shape[1]:
+        values = values[:, text.order_of(lesson.states, found.at)]
+    return text.in_order(values, free, quantity.name in q.BACKWARDS) is not None
+
+
+def _evidence_for_part(text: Text, sought: Sought, unexplained: Flags) -> float:
+    """Each of its values might have been any of the numbers, and any of its values might have been those found."""
+    matched = np.flatnonzero(unexplained & text.explained_by(sought.values.ravel()))
+    distinct = matched[np.unique(text.values[matched], return_index=True)[1]]
+    size = len(np.unique(sought.values[~np.isnan(sought.values)]))
+    hits = min(len(distinct), size)
+    subsets = (math.lgamma(size + 1) - math.lgamma(hits + 1) - math.lgamma(size - hits + 1)) / math.log(10)
+    worth = np.maximum(text.worth[distinct] - math.log10(2 * np.count_nonzero(unexplained)), 0)
+    return float(np.sort(worth)[::-1][:hits].sum()) - subsets - sought.unlikeliness if hits > 1 else -math.inf
+
+
+def _is_no_luck(text: Text, pool: Floats) -> Flags:
+    """The numbers that are exactly one of the pool's values, or match one where few others lie near."""
+    distinct = np.unique(pool.astype(np.float32)).astype(float)
+    thrice, third = text.values * 3, text.values / 3
+    neighbours = text.count_within(distinct, np.minimum(third, thrice), np.maximum(third, thrice))
+    luck = neighbours * (text.highs - text.lows) / abs(thrice - third)
+    return np.asarray(text.explained_by(pool) & (luck < _CHANCE) | text.explained_by(pool, np.zeros(len(text))))
+
+
+def _faulty_ones(
+    text: Text, solution: Solution, candidates: Sequence[Sought], right: Sequence[Found], strays: Flags
+) -> list[Found]:
+    """What the bug that explains most numbers gives whole and in order. A second bug may explain what it leaves."""
+    found, known = _wholes(text, [each for each in candidates if each.bug], right, strays, _ENOUGH), None
+    for _ in range(2 if solution.is_ordinary else 0):
+        known = _likeliest_bug(text, solution, known, [*right, *found], strays)
+        if not known:
+            break
+        faulty = FaultySolution(solution.lesson, known)
+        for k in range(solution.lesson.table_count):
+            if (left := _unexplained(text, [*right, *found])).any():
+                cover, least = text.cover(left), _ENOUGH if found else _MORE
+                seen = (
+                    each for each in sought_in(faulty, k, True, "+".join(known.names)) if cover.holds(each.values).any()
+                )
+                found += _wholes(text, seen, [*right, *found], left & strays, least)
+    return found
+
+
+def _likeliest_bug(
+    text: Text, solution: Solution, known: Bug | None, found: Sequence[Found], strays: Flags
+) -> Bug | None:
+    """The one that explains most of what is left. Among so many pairs, one would give a few numbers by chance."""
+    unexplained = _unexplained(text, found)
+    cover, best, most = text.cover(strays & unexplained), None, 0.0
+    for bug, sought in _suspects(solution, known) if (strays & unexplained).any() else ():
+        theirs = _wholes(
+            text, (each for each in sought if cover.holds(each.values).any()), found, strays & unexplained, _MORE
+        )
+        explained = unexplained & ~_unexplained(text, theirs)
+        if text.worth[explained].sum() > most and (not known or explained.sum() >= _FEWEST_SHORT):
+            best, most = bug, text.worth[explained].sum()
+        if best and not (unexplained & ~explained).any():
+            break
+    return best
+
+
+def _suspects(solution: Solution, known: Bug | None) -> Iterator[tuple[Bug, list[Sought]]]:
+    """Each bug with what it gives, alone or beside a known one. Its later iterations are tried while there is time."""
+    lesson = solution.lesson
+    bugs = dict.fromkeys([*classic_bugs(lesson, lesson.viterbi), *classic_bugs(lesson, not lesson.viterbi)])
+    possible = [bug for bug in bugs if not (bug.rounds or bug.path)]
+    suspects = [joined for bug in possible if (joined := known.joined(bug))] if known else possible
+    steps_of_one = 2 * len(lesson.observed) * (1 + len(lesson.states) ** 2 // 100)
+    last = min(lesson.table_count - 1, max(1, _MOST_STEPS // (steps_of_one * max(1, len(suspects))) - 1))
+    for bug in suspects[: _MOST_STEPS // steps_of_one]:
+        faulty, name = FaultySolution(lesson, bug), "+".join(bug.names)
+        yield bug, [each for k in range(last + 1) for each in sought_in(faulty, k, k < 2, name)]
+
+
+def _with_lone_beta_as_a_bug(found: Sequence[Found]) -> Iterator[Found]:
+    """Manning and Schütze's β includes the step's emission because their α leaves it out."""
+    theirs = [each for each in found if each.sought.convention == BEFORE_EMISSION]
+    has_alpha = any(each.sought.quantity.name in q.FORWARDS for each in theirs)
+    has_beta = any(each.sought.quantity.name in q.BACKWARDS for each in found if each not in theirs)
+    for each in found:
+        is_bug = each in theirs and not (has_alpha or has_beta or each.sought.bug)
+        yield replace(each, sought=replace(each.sought, bug="beta-includes-own-emission")) if is_bug else each
