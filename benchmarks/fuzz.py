@@ -30,9 +30,9 @@ import openpyxl
 import xlhmm
 from xlhmm.catalogue import template_files
 from xlhmm.commands.saving import plan_workbook
-from xlhmm.grading.course.roster import read_roster
 from xlhmm.lesson.document import as_document
 from xlhmm.reading.lesson_file import parse_lesson
+from xlhmm.reading.roster import read_roster
 
 TESTS = Path(__file__).parent.parent / "tests"
 sys.path.insert(0, str(TESTS))

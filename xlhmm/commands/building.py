@@ -8,12 +8,12 @@ from typing import Unpack
 from xlhmm.commands.loading import DEFAULT, LessonLike, Options, load_for_class, load_lesson
 from xlhmm.commands.saving import check_writable, save_lesson
 from xlhmm.files import PathLike, as_path, write_atomically
-from xlhmm.grading.course.roster import read_roster
 from xlhmm.grading.course.students import file_stem, students, with_one_scaling
 from xlhmm.grading.worksheets.accepted import accepted_answers
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.needs import ONE_START, TIME_AXIS
 from xlhmm.messages import Advance, InputError, Progress, reading, silent
+from xlhmm.reading.roster import read_roster
 from xlhmm.reference.iterations import needs_scaling
 from xlhmm.spreadsheet.package import package
 from xlhmm.spreadsheet.plan import Plan

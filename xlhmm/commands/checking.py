@@ -14,15 +14,15 @@ from xlhmm.files import PathLike, as_path
 from xlhmm.grading.course.copying import Classmates
 from xlhmm.grading.course.gradebook import Grade, Gradebook, homework_for_files
 from xlhmm.grading.course.owners import Owners, is_among, site_naming
-from xlhmm.grading.course.roster import read_roster
 from xlhmm.grading.course.students import built_for, plain_words, students
 from xlhmm.grading.files import File, Work, mark_file
 from xlhmm.grading.quantities import TASKS
 from xlhmm.grading.report import Homework, Report
-from xlhmm.grading.solution import solutions_of
 from xlhmm.grading.worksheets.lessons import lesson_for
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError, Progress, one_by_one, quoted, reading, silent, unknown
+from xlhmm.reading.roster import read_roster
+from xlhmm.reference.solution import solutions_of
 
 
 def check(

@@ -9,8 +9,8 @@ from xlhmm import limits
 from xlhmm.files import PathLike, as_path, read_bytes, write_atomically
 from xlhmm.grading.course.feedback import feedback_files
 from xlhmm.grading.course.gradebook import Gradebook
-from xlhmm.grading.course.roster import Roster
 from xlhmm.messages import InputError, reading
+from xlhmm.reading.roster import Roster
 
 _LITTER = ("thumbs.db", "desktop.ini", "__macosx", "__pycache__")
 

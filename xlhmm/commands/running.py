@@ -17,7 +17,6 @@ from xlhmm.commands.loading import LessonLike, Options, load_lesson
 from xlhmm.files import PathLike, as_path, write_atomically
 from xlhmm.grading.course.gradebook import Grade, Gradebook
 from xlhmm.grading.course.owners import Owners, site_naming
-from xlhmm.grading.course.roster import read_roster
 from xlhmm.grading.programs.cases import Case, cases_of
 from xlhmm.grading.programs.marking import report_on_program
 from xlhmm.grading.programs.output import RELATIVE, read_output
@@ -28,6 +27,7 @@ from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.needs import ONE_TABLE, PLAIN_MODEL
 from xlhmm.messages import Advance, InputError, Progress, listed, notice, quietly, quoted, reading, silent
 from xlhmm.reading.documents import plain
+from xlhmm.reading.roster import read_roster
 from xlhmm.reading.values import as_whole
 from xlhmm.workers import check_jobs, shared_out
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from xlhmm.grading import quantities as q
 from xlhmm.grading.conventions import BEFORE_EMISSION, UNSCALED, Conventions, conventions
 from xlhmm.grading.quantities import Form, Quantity
-from xlhmm.grading.solution import Solution
 from xlhmm.lesson.arrays import Floats, log
+from xlhmm.reference.solution import Solution
 
 Flags = NDArray[np.bool_]
 Texts = NDArray[np.object_]

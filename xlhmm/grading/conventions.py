@@ -4,10 +4,10 @@ import numpy as np
 
 from xlhmm.grading import quantities as q
 from xlhmm.grading.quantities import Quantity
-from xlhmm.grading.solution import Passes, Solution
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.model import Lesson
 from xlhmm.reference.lattice import MAX, SUM
+from xlhmm.reference.solution import Passes, Solution
 
 UNSCALED = ""
 ROWS = "scaled row by row"

@@ -11,7 +11,7 @@ from xlhmm.grading.answers import Marked, mark
 from xlhmm.grading.bugs import Bug, classic_bugs
 from xlhmm.grading.conventions import conventions
 from xlhmm.grading.faulty import FaultySolution
-from xlhmm.grading.solution import Solution
+from xlhmm.reference.solution import Solution
 
 _PARTS = (("alpha", "beta", "posterior", "likelihood"), ("table",), ("path",))
 """A program has code for each of these groups of tasks, so each is explained in turn."""

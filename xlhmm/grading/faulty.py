@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from xlhmm.grading.bugs import BOTH, Bug
-from xlhmm.grading.solution import NUDGE, LogWeights, Passes, Solution
 from xlhmm.lesson.arrays import Floats, Integers, log
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.table import Table
 from xlhmm.reference.emissions import estimator
 from xlhmm.reference.lattice import MAX, SUM, Lattice, backward, best_path, forward
+from xlhmm.reference.solution import NUDGE, LogWeights, Passes, Solution
 from xlhmm.reference.training import reestimate
 
 

@@ -15,11 +15,11 @@ from xlhmm.grading.forms import Submission, read_table, read_text_form
 from xlhmm.grading.mistakes import mistakes_in
 from xlhmm.grading.printouts.report import report_on_printout
 from xlhmm.grading.report import Report, blanks_of, coverage_of
-from xlhmm.grading.solution import Solution, solutions_of
 from xlhmm.lesson.design import EXERCISE
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError, counted, listed
 from xlhmm.parsing.sheets import sheets_of
+from xlhmm.reference.solution import Solution, solutions_of
 
 if TYPE_CHECKING:
     from xlhmm.reading.saved_workbook import Inputs

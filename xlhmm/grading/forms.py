@@ -11,11 +11,11 @@ import numpy as np
 from xlhmm import limits
 from xlhmm.grading import quantities as q
 from xlhmm.grading.answers import Answer, Texts
-from xlhmm.grading.numbers import numbers_in, read_number, rounding_among
 from xlhmm.grading.programs.output import KEYS, read_keys
 from xlhmm.grading.quantities import Form, Quantity
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError
+from xlhmm.parsing.printed import numbers_in, read_number, rounding_among
 from xlhmm.parsing.rows import Row, split_rows
 
 _ARITHMETIC = 2e-5

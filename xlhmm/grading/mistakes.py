@@ -11,13 +11,13 @@ import numpy as np
 from xlhmm.grading import quantities as q
 from xlhmm.grading.answers import Flags, Marked
 from xlhmm.grading.quantities import Quantity
-from xlhmm.grading.solution import Solution
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.emissions.numeric import WEIGHT, Numeric
 from xlhmm.lesson.grid import entry_label, grid_parts
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.table import Table
 from xlhmm.reference.iterations import needs_scaling
+from xlhmm.reference.solution import Solution
 from xlhmm.reference.training import expected_counts, trellis_of
 from xlhmm.reference.trellis import Trellis
 from xlhmm.spreadsheet.areas import Area

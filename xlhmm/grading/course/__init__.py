@@ -1,6 +1,5 @@
 """Grading a whole class.
 
-roster      the names in a class list
 students    each student's own data
 owners      whose a file or a folder is
 copying     whose data a file's numbers fit

@@ -7,10 +7,10 @@ import numpy as np
 from xlhmm.grading import quantities as q
 from xlhmm.grading.answers import Answer
 from xlhmm.grading.conventions import conventions
-from xlhmm.grading.solution import solutions_of
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import listed
+from xlhmm.reference.solution import solutions_of
 
 _COMPARED = (q.ALPHA, q.BETA, q.POSTERIOR)
 _CLOSE = 0.02

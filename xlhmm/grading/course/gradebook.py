@@ -8,10 +8,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from xlhmm.grading.course.roster import POINTS_POSSIBLE, Roster, folded
 from xlhmm.grading.report import Homework, Report, Task, blanks_of, rounded, total_of
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError, listed
+from xlhmm.reading.roster import POINTS_POSSIBLE, Roster, folded
 
 _HEADS = (
     *("file", "student", "verdict", "score", "coverage", "covers", "compared", "wrong", "skipped"),

@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from xlhmm.grading.course.roster import Roster, words_of
 from xlhmm.grading.course.students import plain_words
 from xlhmm.messages import InputError, quoted
+from xlhmm.reading.roster import Roster, words_of
 
 _SITES = (
     re.compile(r"(?P<name>.+?)_(?P<id>[0-9]+)_assignsubmission_"),  # Moodle

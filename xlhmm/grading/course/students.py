@@ -7,10 +7,10 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from xlhmm.grading.course.roster import words_of
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.sampling import draw
 from xlhmm.messages import InputError, counted, notice, quoted
+from xlhmm.reading.roster import words_of
 from xlhmm.reference.iterations import needs_scaling
 
 _DRAWS = 20

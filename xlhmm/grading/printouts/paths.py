@@ -10,8 +10,8 @@ import numpy as np
 
 from xlhmm.grading.bugs import classic_bugs
 from xlhmm.grading.faulty import FaultySolution
-from xlhmm.grading.solution import Solution
 from xlhmm.lesson.model import Lesson
+from xlhmm.reference.solution import Solution
 
 _WIDEST_TABLE = 6
 """A path may be one column of a table, and is then every so many words."""

@@ -16,9 +16,9 @@ from xlhmm.grading.printouts.search import Found, search
 from xlhmm.grading.printouts.sought import Sought, inputs_of
 from xlhmm.grading.printouts.text import Text
 from xlhmm.grading.report import Report, Share, blanks_of, labelled
-from xlhmm.grading.solution import Solution
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError, counted, listed
+from xlhmm.reference.solution import Solution
 
 _MOST_LINES = 40
 
@@ -97,7 +97,7 @@ def _report(file: str, text: Text, path: PathFound | None, solution: Solution) -
     found = sorted(findings.found, key=lambda each: computed_at(each.sought.quantity, each.sought.iteration))
     faulty = [each for each in found if not each.is_right]
     mistakes = [mistake for each in faulty if (mistake := _first_mistake(each, text, solution))]
-    bugs = [name for each in faulty for name in each.sought.bug.split("+") if name]
+    bugs = [each.sought.bug for each in faulty if each.sought.bug]
     bugs += ["underflow"] * any(np.isinf(each.sought.values[each.missing]).any() for each in faulty)
     seen = {each.sought.quantity for each in found}
     if (

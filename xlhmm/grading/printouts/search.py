@@ -15,11 +15,12 @@ from xlhmm.grading.answers import Flags
 from xlhmm.grading.bugs import Bug, classic_bugs
 from xlhmm.grading.conventions import BEFORE_EMISSION
 from xlhmm.grading.faulty import FaultySolution
-from xlhmm.grading.printouts.sought import Sought, other_results, sought_in, workings_of
+from xlhmm.grading.printouts.sought import Sought, sought_in, workings_of
 from xlhmm.grading.printouts.text import NOWHERE, Text
-from xlhmm.grading.solution import Solution
 from xlhmm.lesson.arrays import Floats, Integers
 from xlhmm.lesson.model import Lesson
+from xlhmm.reference.solution import Solution
+from xlhmm.reference.workings import other_results
 
 _ENOUGH, _MORE = 2.0, 3.5
 """The digits of evidence that a whole right quantity needs; and a part or a faulty one, which accuse the student."""
@@ -132,9 +133,8 @@ def _evidence_for_whole(text: Text, found: Found, counted: Flags) -> float:
     at = found.at[counted[found.at]]
     if len(at) < _FEWEST_SHORT and not (text.digits[at] > 2).any():
         return -math.inf
-    spread = np.count_nonzero(text.digits[found.at.min() : found.at.max() + 1]) / np.count_nonzero(
-        text.digits[found.at]
-    )
+    between = text.digits[found.at.min() : found.at.max() + 1]
+    spread = np.count_nonzero(between) / np.count_nonzero(text.digits[found.at])
     return float(text.worth[at].sum()) - (len(at) - 1) * math.log10(2 * spread) - found.sought.unlikeliness
 
 
@@ -214,52 +214,37 @@ def _is_no_luck(text: Text, pool: Floats) -> Flags:
 def _faulty_ones(
     text: Text, solution: Solution, candidates: Sequence[Sought], right: Sequence[Found], strays: Flags
 ) -> list[Found]:
-    """What the bug that explains most numbers gives whole and in order. A second bug may explain what it leaves."""
-    found, known = _wholes(text, [each for each in candidates if each.bug], right, strays, _ENOUGH), None
-    for _ in range(2 if solution.is_ordinary else 0):
-        known = _likeliest_bug(text, solution, known, [*right, *found], strays)
-        if not known:
-            break
-        faulty = FaultySolution(solution.lesson, known)
-        for k in range(solution.lesson.table_count):
-            if (left := _unexplained(text, [*right, *found])).any():
-                cover, least = text.cover(left), _ENOUGH if found else _MORE
-                seen = (
-                    each for each in sought_in(faulty, k, True, "+".join(known.names)) if cover.holds(each.values).any()
-                )
-                found += _wholes(text, seen, [*right, *found], left & strays, least)
+    """Negated logarithms, and what the likeliest of the classic bugs gives whole and in order at any iteration."""
+    found, cover = _wholes(text, [each for each in candidates if each.bug], right, strays, _ENOUGH), text.cover(strays)
+    bug = _likeliest_bug(text, solution, [*right, *found], strays) if solution.is_ordinary else None
+    if not bug:
+        return found
+    faulty = FaultySolution(solution.lesson, bug)
+    for k in range(solution.lesson.table_count):
+        if (left := strays & _unexplained(text, found)).any():
+            seen = (each for each in sought_in(faulty, k, True, bug.names[0]) if cover.holds(each.values).any())
+            found += _wholes(text, seen, [*right, *found], left, _ENOUGH if found else _MORE)
     return found
 
 
-def _likeliest_bug(
-    text: Text, solution: Solution, known: Bug | None, found: Sequence[Found], strays: Flags
-) -> Bug | None:
-    """The one that explains most of what is left. Among so many pairs, one would give a few numbers by chance."""
-    unexplained = _unexplained(text, found)
+def _likeliest_bug(text: Text, solution: Solution, found: Sequence[Found], strays: Flags) -> Bug | None:
+    """The one that explains most of what is left. Each one's later iterations are tried as far as there is time."""
+    lesson, unexplained = solution.lesson, _unexplained(text, found)
+    bugs = dict.fromkeys([*classic_bugs(lesson, lesson.viterbi), *classic_bugs(lesson, not lesson.viterbi)])
+    suspects = [bug for bug in bugs if not (bug.rounds or bug.path) and (strays & unexplained).any()]
+    trellises = _MOST_STEPS // (2 * len(lesson.observed) * (1 + len(lesson.states) ** 2 // 100))
+    iterations = min(lesson.table_count, max(2, trellises // len(bugs)))
     cover, best, most = text.cover(strays & unexplained), None, 0.0
-    for bug, sought in _suspects(solution, known) if (strays & unexplained).any() else ():
-        theirs = _wholes(
-            text, (each for each in sought if cover.holds(each.values).any()), found, strays & unexplained, _MORE
-        )
-        explained = unexplained & ~_unexplained(text, theirs)
-        if text.worth[explained].sum() > most and (not known or explained.sum() >= _FEWEST_SHORT):
+    for bug in suspects[:trellises]:
+        faulty = FaultySolution(lesson, bug)
+        sought = (each for k in range(iterations) for each in sought_in(faulty, k, k < 2, bug.names[0]))
+        seen = (each for each in sought if cover.holds(each.values).any())
+        explained = unexplained & ~_unexplained(text, _wholes(text, seen, found, strays & unexplained, _MORE))
+        if text.worth[explained].sum() > most:
             best, most = bug, text.worth[explained].sum()
-        if best and not (unexplained & ~explained).any():
+        if (explained == unexplained).all():
             break
     return best
-
-
-def _suspects(solution: Solution, known: Bug | None) -> Iterator[tuple[Bug, list[Sought]]]:
-    """Each bug with what it gives, alone or beside a known one. Its later iterations are tried while there is time."""
-    lesson = solution.lesson
-    bugs = dict.fromkeys([*classic_bugs(lesson, lesson.viterbi), *classic_bugs(lesson, not lesson.viterbi)])
-    possible = [bug for bug in bugs if not (bug.rounds or bug.path)]
-    suspects = [joined for bug in possible if (joined := known.joined(bug))] if known else possible
-    steps_of_one = 2 * len(lesson.observed) * (1 + len(lesson.states) ** 2 // 100)
-    last = min(lesson.table_count - 1, max(1, _MOST_STEPS // (steps_of_one * max(1, len(suspects))) - 1))
-    for bug in suspects[: _MOST_STEPS // steps_of_one]:
-        faulty, name = FaultySolution(lesson, bug), "+".join(bug.names)
-        yield bug, [each for k in range(last + 1) for each in sought_in(faulty, k, k < 2, name)]
 
 
 def _with_lone_beta_as_a_bug(found: Sequence[Found]) -> Iterator[Found]:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlhmm.grading.answers import Flags
-from xlhmm.grading.numbers import numbers_in, rounding_among
 from xlhmm.lesson.arrays import Floats, Integers
+from xlhmm.parsing.printed import numbers_in, rounding_among
 
 NOWHERE = -1
 _ARITHMETIC = 2e-5
@@ -123,10 +123,8 @@ class Text:
         """Each value takes the first free number that matches it."""
         matched = self.explained_by(wanted.ravel()) & (self.digits > 1)
         window = rounding_among(self.units[matched], self.digits[matched], wanted) + 2 * self.relative * abs(wanted)
-        firsts, lasts = (
-            np.searchsorted(self._sorted, wanted - window),
-            np.searchsorted(self._sorted, wanted + window, "right"),
-        )
+        firsts = np.searchsorted(self._sorted, wanted - window)
+        lasts = np.searchsorted(self._sorted, wanted + window, side="right")
         places, free = np.full(wanted.shape, NOWHERE), free.copy()
         above = [NOWHERE] * wanted.shape[1]
         for row, values in enumerate(wanted.tolist()):

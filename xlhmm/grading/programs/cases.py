@@ -15,13 +15,13 @@ import numpy as np
 from xlhmm.grading.answers import Flags
 from xlhmm.grading.bugs import Bug, classic_bugs
 from xlhmm.grading.faulty import FaultySolution
-from xlhmm.grading.solution import Solution
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.emissions import Observation
 from xlhmm.lesson.model import INITIAL, OWN, Lesson, Scenario
 from xlhmm.lesson.sampling import draw
 from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError, counted, notice
+from xlhmm.reference.solution import Solution
 
 _SIZES = ((3, 4), (2, 3), (4, 2), (2, 5), (4, 3))
 """The states and symbols of each drawn case in turn."""

@@ -4,11 +4,11 @@ import numpy as np
 
 from xlhmm.grading import quantities as q
 from xlhmm.grading.conventions import LATER, ROWS, UNSCALED, conventions
-from xlhmm.grading.solution import solutions_of
 from xlhmm.lesson.arrays import Floats, Integers
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.worksheet import ABSOLUTE, NEARLY, RELATIVE, UNBOUNDED, Accepted
 from xlhmm.reference.following import OwnWork
+from xlhmm.reference.solution import solutions_of
 
 _PER_ROUNDING, _WIDEST = 0.004, 0.1
 _SMALLEST = 1e-290

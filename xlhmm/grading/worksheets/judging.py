@@ -8,11 +8,11 @@ import numpy as np
 
 from xlhmm.grading.answers import Answer, Flags, Marked
 from xlhmm.grading.conventions import BEFORE_EMISSION, conventions
-from xlhmm.grading.solution import Solution
 from xlhmm.lesson.arrays import Floats, log
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.worksheet import NEARLY, UNBOUNDED, Accepted
 from xlhmm.reference.following import OwnWork, log_scaling, own_values
+from xlhmm.reference.solution import Solution
 
 _ROUNDINGS_IN_A_TABLE = 2
 """A worksheet has no cells for the counts, which a student rounds too."""

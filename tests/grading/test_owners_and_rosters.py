@@ -5,7 +5,7 @@ from helpers import run
 
 import xlhmm
 from xlhmm.grading.course.owners import Owners
-from xlhmm.grading.course.roster import read_roster
+from xlhmm.reading.roster import read_roster
 
 SPANISH = 'Nombre,Apellido(s),"Número de ID","Dirección de correo"\nAnn,Lee,1,a@example.org\nBo,Roy,2,b@example.org'
 POLISH = "Imię,Nazwisko,Indeks\nAnn,Lee,1\nBo,Roy,2"

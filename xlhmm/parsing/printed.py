@@ -1,4 +1,4 @@
-"""The numbers in a student's text, each with what its last digit is worth."""
+"""The numbers that a program printed, each with what its last digit is worth."""
 
 import math
 import re
@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-
-from xlhmm.lesson.arrays import Floats
+from numpy.typing import NDArray
 
 _NUMBER = re.compile(
     r"""(?<![\w.])
@@ -73,7 +72,9 @@ def numbers_in(text: str) -> Iterator[tuple[int, Printed]]:
             yield number, _printed(match, power)
 
 
-def rounding_among(units: Floats, digits: Floats, values: Floats) -> Floats:
+def rounding_among(
+    units: NDArray[np.float64], digits: NDArray[np.float64], values: NDArray[np.float64]
+) -> NDArray[np.float64]:
     """How far each of `values` may be out, if it is printed as carefully as numbers with these units and digits.
 
     Programs drop the zeros at the end of a number, so among longer numbers 0.04 is exact, and is not 0.036 rounded.
