@@ -114,6 +114,24 @@ def test_a_classmates_numbers_in_ones_own_exam_are_noted(week, tmp_path):
     assert [grade.notes for grade in xlhmm.grade("dna", tmp_path).grades] == [[], [note], []]
 
 
+def test_without_a_roster_a_course_sites_ids_keep_namesakes_apart(week, tmp_path):
+    for name in ("wangwei_104_901_a.xlsx", "wangwei_105_902_a.xlsx", "wangwei_105_903_b.xlsx"):
+        hand_in(week / "right" / "Sam.xlsx", tmp_path / name)
+    assert [len(grade.others) for grade in xlhmm.grade("dna", tmp_path).grades] == [0, 1]
+
+
+def test_a_file_that_could_not_be_marked_is_not_uploaded_as_a_zero(week, tmp_path):
+    hand_in(week / "right" / "Sam.xlsx", tmp_path / "in" / "Sam.xlsx")
+    book = openpyxl.Workbook()
+    book.active["A1"] = "Exam: a copy of its first sheet"
+    book.save(tmp_path / "in" / "Priya Shah.xlsx")
+    gradebook = xlhmm.grade(
+        "dna", tmp_path / "in", roster=week / "class.csv", upload=tmp_path / "up.csv", seed=2, steps=8
+    )
+    assert "save it whole, as .xlsx" in gradebook.grades[0].error and "the same --seed" in gradebook.grades[1].error
+    assert (tmp_path / "up.csv").read_text().splitlines()[-2:] == ["Priya Shah,13,B,", "Sam,14,B,"]
+
+
 def test_only_folders_below_the_given_one_name_a_student(week, tmp_path):
     hand_in(week / "right" / "Priya-Shah.xlsx", tmp_path / "home" / "sam" / "handed-in" / "midterm.xlsx")
     rows = graded(week, tmp_path / "home" / "sam" / "handed-in")

@@ -127,6 +127,25 @@ def test_a_course_sites_naming_decides_whose_a_file_is(path, owner, read):
     assert Owners(read("\n".join(["name,id,email", *names]))).of(path.split("/")) == owner
 
 
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("name,id\nWei Wang,504\nWei Wang 2,505\nAnn Lee,506", None),
+        ("name,id\nWei Wang,Participant 504\nWei Wang,Participant 505\nAnn Lee,Participant 506", "name,id"),
+    ],
+)
+def test_namesakes_are_told_apart_by_their_ids_or_else_by_their_own_files(text, names, read):
+    roster = read(text, names)
+    owners, (first, second, ann) = Owners(roster), roster.students
+    assert [owners.of([f"Wei Wang_{n}_assignsubmission_file"], first) for n in (504, 505)] == [first, second]
+    assert [owners.of(["wangwei_7_901_a.xlsx"], maker) for maker in (first, second, ann)] == [first, second, ""]
+    assert [owners.of([name]) for name in ("leeann_101_9001", "1-2 - Ann Lee - Jan 2", "wangwei_505")] == [
+        ann,
+        ann,
+        second,
+    ]
+
+
 def test_a_stranger_is_not_taken_for_the_student_whose_file_they_hand_in(read):
     with pytest.raises(xlhmm.InputError, match="handed in by 'foxcy', who is not on the roster"):
         Owners(read("Ann Lee")).of(["foxcy_13_903_Ann-Lee.xlsx"])

@@ -183,3 +183,5 @@ def test_a_long_log_and_the_limit(check):
     assert check(lesson, str(xlhmm.trace(lesson).trellises[0].posterior.round(4).tolist())).ok
     with pytest.raises(xlhmm.InputError, match="characters in a printout is over the limit"):
         check(lesson, "0.5 " * 800_000)
+    with pytest.raises(xlhmm.InputError, match="decimals is over the limit"):
+        check("urns", "0.5 " * 30_000)

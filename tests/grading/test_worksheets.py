@@ -205,7 +205,8 @@ def test_one_number_in_every_blank_earns_next_to_nothing(template, algorithm, gu
     path = filled(
         built(template, exam=True, **options), tmp_path / "ann.xlsx", template, show=lambda _: guess, **options
     )
-    assert xlhmm.check(template, path).score < 0.1
+    report = xlhmm.check(template, path)
+    assert (report.score < 0.1, report.diagnosis) == (True, None)
 
 
 def test_nothing_follows_from_a_row_that_is_repeated(built, tmp_path):

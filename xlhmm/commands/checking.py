@@ -185,9 +185,10 @@ def _hand_in(
         file = File.open(name)
         is_whole = bool(file.workbook and not file.workbook.design.is_worksheet)
         maker = built_for(file.workbook.design.lesson) if file.workbook else ""
-        student = student or (maker if maker in lessons else "")
+        if owners:
+            student = owners.of(parts, maker) or (maker if maker in lessons and not site_naming(parts) else "")
         if owners and not student:
-            raise InputError("is named after nobody on the roster; put the student's name in the file's name")
+            raise InputError("is named after no one student on the roster; put their name or ID in the file's name")
         work = grader.mark(file, lessons.get(student, grader.lesson), is_own=bool(owners))
     except InputError as error:
         return _HandIn(name, student, error=str(error), is_whole_workbook=is_whole)

@@ -1,9 +1,6 @@
-"""Rows of numbers and words, as text and as CSV."""
+"""Rows of numbers and words, as text."""
 
-import csv
-import io
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from xlhmm.lesson.grid import row_labels
@@ -13,11 +10,6 @@ from xlhmm.reference.fit import criteria, perplexity
 from xlhmm.reference.names import Rows
 
 
-def inert(word: str) -> str:
-    """With an apostrophe, if a spreadsheet opening the CSV would run it as a formula."""
-    return "'" + word if re.match(r"[=+\-@].", word) and not re.fullmatch(r"[-+][0-9.]+", word) else word
-
-
 def aligned(rows: Sequence[Sequence[object]]) -> str:
     texts = [
         [f"{cell:.6g}" if isinstance(cell, float) else "–" if cell is None else str(cell) for cell in row]
@@ -25,14 +17,6 @@ def aligned(rows: Sequence[Sequence[object]]) -> str:
     ]
     widths = [max(len(row[c]) for row in texts if c < len(row)) for c in range(len(texts[0]))]
     return "\n".join("  ".join(map(str.rjust, row, widths)) for row in texts)
-
-
-def as_csv(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(heads)
-    writer.writerows(rows)
-    return stream.getvalue()
 
 
 def fit_in_words(log_likelihood: float, lesson: Lesson) -> str:

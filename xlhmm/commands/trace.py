@@ -4,15 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
-from xlhmm.commands.printing import aligned, as_csv, compared_texts, decoded_texts, fit_in_words, inert, table_texts
+from xlhmm.commands.printing import aligned, compared_texts, decoded_texts, fit_in_words, table_texts
 from xlhmm.lesson.actions import first_acted
 from xlhmm.lesson.grid import has_arc_columns
 from xlhmm.lesson.model import INITIAL, Lesson
 from xlhmm.lesson.notebook import html_heading, html_table
 from xlhmm.lesson.table import Table
+from xlhmm.parsing.writing import as_csv
 from xlhmm.reference.comparing import Comparison
 from xlhmm.reference.emissions.numeric import sd_floors
 from xlhmm.reference.fit import has_collapsed, objective, perplexity
@@ -114,12 +116,8 @@ class Trace:
 
     def as_csv(self) -> str:
         heads = self._heads(("step", "observation"), "alpha", "beta", "posterior")
-        rows = (
-            [k, *(inert(cell) if isinstance(cell, str) else cell for cell in row)]
-            for k in range(len(self.trellises))
-            for row in self._rows(k)
-        )
-        return as_csv(["iteration", *heads], rows)
+        rows = ([k, *row] for k in range(len(self.trellises)) for row in self._rows(k))
+        return as_csv(chain([["iteration", *heads]], rows))
 
     def _trellis(self, k: int) -> Rows:
         """A row of heads, then a row for each step and for what comes before a sequence's first."""

@@ -51,6 +51,8 @@ def diagnose(cases: Sequence[Evidence]) -> str | None:
         part = [case.about(tasks, min(each.answer.round for each in wrong)) for case in cases]
         if any(case.wrong for case in part):
             names += [name for name in _names_for(part, names) if name not in names]
+            if not names and len(cases) == 1:  # what follows from numbers that no bug gives is no evidence
+                break
     return "+".join(names) or None
 
 

@@ -1,6 +1,7 @@
 """Opening a student's file, and marking it in the way that suits its kind."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -76,11 +77,13 @@ def _read(file: File, lesson: Lesson, encoding: str | None) -> Submission | str:
     """The answers in one of the marked forms, or else the text of a printout."""
     suffix = Path(file.name).suffix.lower()
     if file.content.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff")):
-        raise InputError("is a PDF or a picture; hand in the text that the program printed")
+        raise InputError("is a PDF or a picture; hand in the worksheet itself, or the text that a program printed")
     if suffix in _PROGRAMS:
         raise InputError("is a program; grade it with --run, or check what it prints")
     if is_spreadsheet(file.content):
         rows = [row for sheet in sheets_of(file.content).values() for row in sheet]
+        if rows and re.match("(Exam|Exercise): ", rows[0].cell(0)):
+            raise InputError("is a worksheet in another format, or without its Source sheet; save it whole, as .xlsx")
         lines, last = [], 0
         for row in rows:  # on the first sheet, a line keeps the number of its row
             lines += [""] * (row.number - last - 1) + ["\t".join(" ".join(cell.split()) for cell in row.cells)]

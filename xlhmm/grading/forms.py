@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +17,7 @@ from xlhmm.grading.quantities import Form, Quantity
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError
 from xlhmm.parsing.printed import numbers_in, read_number, rounding_among
-from xlhmm.parsing.rows import Row, split_rows
+from xlhmm.parsing.rows import Row, split_rows, uncommented
 
 _ARITHMETIC = 2e-5
 """The relative error of another order of operations, or of single precision."""
@@ -58,14 +59,14 @@ def read_text_form(text: str, lesson: Lesson) -> Submission | None:
         return _read_json(text, lesson)
     head = "\n".join(text[: limits.LESSON_BYTES].split("\n", _HEAD_LINES)[:_HEAD_LINES])
     for separator in (",", ";", "tab") if re.search(r"(?i)(alpha|beta|posterior)\(", head) else ():
-        try:
-            has_headings = any(_columns(row, lesson) for row in split_rows(head, separator))
-            rows = split_rows(text, separator) if has_headings else []
-        except InputError:  # its quotation marks do not pair up under this separator
-            continue
-        if rows:
-            return read_table(rows, lesson)
-    return None
+        with suppress(InputError):  # its quotation marks do not pair up under this separator
+            if any(_columns(row, lesson) for row in split_rows(head, separator)):
+                break
+    else:
+        return None
+    most = (limits.ITERATIONS + 1) * len(lesson.observed) + limits.SPARE_NUMBERS
+    limits.at_most(most, text.count("\n"), "lines", "check the LESSON, or print less")
+    return read_table(split_rows(uncommented(text), separator), lesson)
 
 
 def _columns(row: Row, lesson: Lesson) -> dict[int, tuple[Quantity, int]]:

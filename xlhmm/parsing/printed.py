@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -50,7 +51,7 @@ def _printed(match: re.Match[str], power: int = 0) -> Printed:
 
 def read_number(text: str) -> Printed:
     """The number in one cell. Its value is NaN if the cell holds anything else."""
-    spelt = text.strip().replace("−", "-").replace(",", ".").removeprefix("+")
+    spelt = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace(",", ".").removeprefix("+")
     if match := _NUMBER.fullmatch(spelt):
         return _printed(match)
     infinite = _INFINITY.fullmatch(spelt)

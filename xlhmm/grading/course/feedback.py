@@ -7,7 +7,7 @@ from pathlib import Path
 from xlhmm.grading.course.gradebook import Grade, Gradebook
 from xlhmm.grading.course.students import file_stem
 from xlhmm.grading.programs.report import ProgramReport
-from xlhmm.grading.report import Homework, Report, rounded, total_of
+from xlhmm.grading.report import Report, rounded
 
 
 def feedback_files(gradebook: Gradebook, title: str) -> dict[str, str]:
@@ -18,7 +18,7 @@ def feedback_files(gradebook: Gradebook, title: str) -> dict[str, str]:
         names = (f"{stem}.md" if number == 1 else f"{stem}-{number}.md" for number in range(1, len(files) + 2))
         taken = {name.casefold() for name in files}
         name = next(name for name in names if name.casefold() not in taken)
-        files[name] = "\n\n".join(_paragraphs(grade, gradebook.homework, title)) + "\n"
+        files[name] = "\n\n".join(_paragraphs(grade, title)) + "\n"
     return files
 
 
@@ -27,19 +27,20 @@ def _text(words: str) -> str:
     return re.sub(r"[\\`*_[\]<>|~$&#]|(?<=:)/", r"\\\g<0>", re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", words))
 
 
-def _paragraphs(grade: Grade, homework: Homework, title: str) -> Iterator[str]:
+def _paragraphs(grade: Grade, title: str) -> Iterator[str]:
     yield f"# {_text(title)}: {_text(grade.student or Path(grade.file).name)}"
     if not (report := grade.report):
-        problem = (
-            f"Your file could not be read: it {_text(grade.notes[0])}." if grade.file else "Nothing was handed in."
-        )
-        yield f"**0 of {total_of(homework):g} points.** {problem}"
+        yield f"Your file could not be marked ({_text(grade.notes[0])})." if grade.file else "Nothing was handed in."
         return
     if report.score is None:
         yield "This file gets no score, since it is not of the kind that was set."
     else:
         yield f"**{report.points_in_words}.**"
         yield _points_table(report)
+    if report.wrong < sum(share.given - share.right for share in report.coverage.values()) and not isinstance(
+        report, ProgramReport
+    ):
+        yield "One number written across a whole step, or down a whole column, earns nothing unless all are right."
     if report.missing:
         yield f"Some of this is missing: {', '.join(report.missing)}."
     if report.explanations:

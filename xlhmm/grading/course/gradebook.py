@@ -1,16 +1,17 @@
 """What a class was set, and a row for each student."""
 
-import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
+from xlhmm.grading.course.owners import site_naming
 from xlhmm.grading.report import Homework, Report, Task, blanks_of, rounded, total_of
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError, listed
+from xlhmm.parsing.writing import as_csv
 from xlhmm.reading.roster import POINTS_POSSIBLE, Roster, folded
 
 _HEADS = (
@@ -82,7 +83,7 @@ class Grade:
 
     def as_line(self) -> str:
         line = self.report.as_line() if self.report else self.error
-        line = line if self.is_marked else line.replace(f"{self.file}: ", f"{self.file}: UNMARKED; on its own, ", 1)
+        line = line if self.is_marked else line.replace(f"{self.file}: ", f"{self.file}: UNMARKED, so no score: ", 1)
         return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", "; ".join([line, *self._other_files]))
 
     def as_row(self, total: float) -> dict[str, object]:
@@ -109,9 +110,10 @@ class Gradebook:
     @staticmethod
     def of(grades: Iterable[Grade], homework: Homework, roster: Roster | None) -> "Gradebook":
         """With one row for each student: their best file, or a row that says that they handed in nothing."""
-        by_student: dict[str | int, list[Grade]] = {}
-        for number, grade in enumerate(grades):
-            by_student.setdefault(grade.student or number, []).append(grade)
+        by_student: dict[object, list[Grade]] = {}
+        for grade in grades:  # without a roster, only a course site's ID tells namesakes apart
+            who = grade.student if roster else (grade.student, site_naming(Path(grade.file).parts).get("id"))
+            by_student.setdefault(who if grade.student else (grade.file,), []).append(grade)
         rows = []
         for own in by_student.values():
             best = max(own, key=lambda each: (bool(each.report), each.score is not None, each.score or 0))
@@ -130,30 +132,15 @@ class Gradebook:
 
     def as_csv(self) -> str:
         rows = (grade.as_row(total_of(self.homework)) for grade in self.grades)
-        return _as_csv([_HEADS, *([row.get(head) for head in _HEADS] for row in rows)], ",")
+        return as_csv([_HEADS, *([row.get(head) for head in _HEADS] for row in rows)])
 
     def as_upload(self, roster: Roster) -> str:
-        """The roster as it came, with one more column, `points`."""
+        """The roster as it came, with one more column, `points`. That is empty where a file could not be marked."""
         total = total_of(self.homework)
-        lines = {roster.students[each.student].number: each.points(total) for each in self.grades if each.student}
+        settled = (each for each in self.grades if each.student and each.verdict != "UNREADABLE")
+        lines = {roster.students[each.student].number: each.points(total) for each in settled}
         points: dict[int, object] = {row.number: total for row in roster.rows if folded(row.cell(0)) == POINTS_POSSIBLE}
         points |= lines | ({roster.heading.number: "points"} if roster.heading else {})
         width = max(row.width for row in roster.rows)
         rows = [[*map(row.cell, range(width)), points.get(row.number)] for row in roster.rows]
-        return _as_csv(rows if roster.heading else [["name", *[""] * (width - 1), "points"], *rows], roster.separator)
-
-
-def _as_csv(rows: Iterable[Iterable[object]], separator: str) -> str:
-    stream = io.StringIO()
-    csv.writer(stream, delimiter=separator, lineterminator="\n").writerows(map(_inert, row) for row in rows)
-    return stream.getvalue()
-
-
-def _inert(value: object) -> object:
-    """With an apostrophe, if a spreadsheet that opens the CSV would run it as a formula."""
-    runs = (
-        isinstance(value, str)
-        and re.match(r"\s*[=+\-@].|[\t\r]", value, re.DOTALL)
-        and not re.fullmatch(r"-[0-9.]+(e[-+]?[0-9]+)?", value)
-    )
-    return f"'{value}" if runs else value
+        return as_csv(rows if roster.heading else [["name", *[""] * (width - 1), "points"], *rows], roster.separator)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from xlhmm.grading.course.students import plain_words
@@ -25,46 +26,59 @@ def site_naming(parts: Sequence[str]) -> dict[str, str]:
 
 
 class Owners:
-    """Finds students on a roster by their names, or by anything else that only their own row holds."""
+    """Finds students on a roster by their names, and by anything else that only their own row holds, such as an ID."""
 
     def __init__(self, roster: Roster) -> None:
-        self._names = {name: plain_words(name) for name in roster.students}
+        self._spellings = {name: _spellings(name) for name in roster.students}
         self._by_word: dict[str, set[str]] = defaultdict(set)
-        for name, words in self._names.items():
-            for word in (*words, *run_together(words)):
+        for name, spellings in self._spellings.items():
+            for word in {word for words in spellings for word in (*words, *run_together(words))}:
                 self._by_word[word].add(name)
         spelt = {name: set(_identifiers(row.cells)) for name, row in roster.students.items()}
         counts = Counter(each for identifiers in spelt.values() for each in identifiers)
         self._by_id = {each: name for name, identifiers in spelt.items() for each in identifiers if counts[each] == 1}
 
-    def of(self, parts: Sequence[str]) -> str:
-        """The student whom a file's folders, the outermost first, or its own name speak of. Empty if none does."""
-        if site := site_naming(parts):
-            name, number = site["name"], site.get("id", "")
-            owner = self._named_in(name) or self._by_id.get("".join(plain_words(name))) or self._by_id.get(number)
-            if not owner:
-                raise InputError(f"was handed in by {quoted(name)}, who is not on the roster")
-            return owner
-        by_name = map(self._named_in, parts)
-        by_id = (self._by_id.get("".join(plain_words(each))) for part in parts for each in (part, Path(part).stem))
-        return next(filter(None, (*by_name, *by_id)), "")
+    def of(self, parts: Sequence[str], maker: str = "") -> str:
+        """The student whom a file's folders, the outermost first, or its own name speak of. Empty if none does.
 
-    def _named_in(self, text: str) -> str:
-        words = set(plain_words(text))
-        found = {name for word in words for name in self._by_word.get(word, ()) if is_among(self._names[name], words)}
-        longest = max((len(self._names[name]) for name in found), default=0)
-        found = {name for name in found if len(self._names[name]) == longest}
-        if len(found) > 1:  # their names may differ in an accent
-            accented = set(words_of(unicodedata.normalize("NFC", text).casefold()))
-            found = {name for name in found if is_among(words_of(name.casefold()), accented)}
-        return found.pop() if len(found) == 1 else ""
+        `maker` is whom it was built for, which settles between namesakes if no ID does.
+        """
+        if site := site_naming(parts):
+            by_id = self._identified([site["name"], site.get("id", "")])
+            if not (found := self._named_in(site["name"]) or set(by_id[:1])):
+                raise InputError(f"was handed in by {quoted(site['name'])}, who is not on the roster")
+        else:
+            by_id = self._identified([each for part in parts for each in (part, Path(part).stem)])
+            found = next(filter(None, map(self._named_in, parts)), set(by_id[:1]))
+            by_id += self._identified([word for part in parts for word in plain_words(part)])
+        return found.pop() if len(found) == 1 else next((name for name in (*by_id, maker) if name in found), "")
+
+    def _identified(self, texts: Sequence[str]) -> list[str]:
+        return [name for text in texts if (name := self._by_id.get("".join(plain_words(text))))]
+
+    def _named_in(self, text: str) -> set[str]:
+        """The students with the longest name that the text holds."""
+        words, lengths = set(plain_words(text)), {}
+        for name in {name for word in words for name in self._by_word.get(word, ())}:
+            lengths[name] = max((len(each) for each in self._spellings[name] if is_among(each, words)), default=0)
+        found = {name for name, length in lengths.items() if length == max(lengths.values()) > 0}
+        accented = set(words_of(unicodedata.normalize("NFC", text).casefold()))
+        is_in_accents = len({"".join(self._spellings[name][0]) for name in found}) < len(found)
+        return {name for name in found if is_in_accents and is_among(words_of(name.casefold()), accented)} or found
+
+
+def _spellings(name: str) -> list[list[str]]:
+    """A name's words. If a number has been added to tell namesakes apart, a course site leaves that out."""
+    words = plain_words(name)
+    letters = list(takewhile(str.isalpha, words))
+    return [words] if letters in (words, []) else [words, letters, *([letters[:-1]] if len(letters) > 2 else [])]
 
 
 def _identifiers(cells: Sequence[str]) -> Iterator[str]:
     """A row's IDs, user names and addresses, each without its punctuation. A mark such as 7 identifies nobody."""
     for cell in cells:
-        spellings = ("".join(plain_words(each)) for each in (cell, cell.partition("@")[0]))
-        yield from (each for each in spellings if len(each) > 1)
+        spellings = ("".join(plain_words(each)) for each in (cell, cell.partition("@")[0], cell.rpartition(" ")[2]))
+        yield from (each for each in spellings if len(each) > 1 and (each.isdecimal() or " " not in cell))
 
 
 def run_together(name: Sequence[str]) -> set[str]:

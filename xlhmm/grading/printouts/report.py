@@ -1,5 +1,6 @@
 """What was found in a printout, the first value that is missing, and the first number that is none of the lesson's."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
@@ -84,7 +85,11 @@ class PrintoutReport(Report):
 def report_on_printout(file: str, printed: str, solutions: Sequence[Solution], relative: float | None) -> Report:
     """Search the text for each right run of the lesson, and report on the one that leaves least unexplained."""
     limits.at_most(limits.PRINTOUT_CHARACTERS, len(printed), "characters in a printout", "print less")
-    text, path = Text(printed, inputs_of(solutions[0].lesson), relative), find_path(printed, solutions[0])
+    lesson, n = solutions[0].lesson, len(solutions[0].lesson.nodes)
+    of_one_round = len(lesson.observed) * n * (12 + n) + len(lesson.table.values)  # a dozen trellises, arcs and a table
+    most = limits.SPARE_NUMBERS + lesson.table_count * of_one_round
+    limits.at_most(most, len(re.findall(r"[.,][0-9]", printed)), "decimals", "give more --iterations, or print less")
+    text, path = Text(printed, inputs_of(lesson), relative), find_path(printed, solutions[0])
     if not len(text) and not path:
         raise InputError("holds no number to compare")
     reports = [_report(file, text, path, solutions[0])]

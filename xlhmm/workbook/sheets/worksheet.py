@@ -144,12 +144,13 @@ def _data(sheet: Sheet, lesson: Lesson, columns: Columns) -> Area:
 def _trellis_task(lesson: Lesson, scaled: bool, is_marked: bool) -> str:
     """Marks know only one way of scaling, so an exercise says which. `check` takes any."""
     a, b = lesson.letters.passes(lesson.viterbi)
-    if lesson.shows_beta:
-        sentences = [f"1. Work {a} down from the top and {b} up from the bottom; then the posteriors."]
-    else:
+    passes = f"{a} down from the top" + (f" and {b} up from the bottom" if lesson.shows_beta else "")
+    if lesson.viterbi:
         sentences = [
-            f"1. Work {a} down from the top. Then put 1 for the state that emits on the best path, and 0 elsewhere."
+            f"1. Work Viterbi's {passes}. Then put 1 for the state that emits on the best path, and 0 elsewhere."
         ]
+    else:
+        sentences = [f"1. Work {passes}; then the posteriors."]
     if lesson.clamped:
         sentences.append("Where a state is known, no other can emit.")
     if lesson.has_actions:
