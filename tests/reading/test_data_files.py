@@ -26,7 +26,7 @@ def read(content, tmp_path, lesson="icecream", **options):
         "2331",
         "2\n3\n3\n1",
         "2\r3\r3\r1\r",
-        "cones\n2\n\n3\n3\n1\n\n",
+        "cones\n\n2\n\n3\n\n3\n\n1\n\n",
         "Scoops eaten\n2.0\n3.0\n3.00\n1.0",
         "My diary of 2002\n2 3 3 1",
         "# a comment\n2 3 3 1",

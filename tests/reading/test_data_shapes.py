@@ -168,7 +168,7 @@ def test_a_symbol_is_never_padding(tmp_path):
     [
         ("A1,A2,A3\n1,2,3\n2,3,1", "A1, A2, A3 .* --split lines"),
         ("day,obs1,obs2\n1,2,3\n2,3,1\n3,1,1", "obs1, obs2 .* --column"),
-        ("day,eaten\n1,7\n2,8\n3,9", "line 2, step 1: unknown symbol '7'"),
+        ("day,eaten\n1,7\n2,8\n3,9", r"line 2: no column plainly holds the symbols .*\(eaten begins 7 8\)"),
         ("Tag,Kugeln\n1,7\n2,8\n3,9", "Tag, Kugeln .* --column"),
         ("cones,wind\n7,1\n8,1\n2,3", "line 2, step 1: unknown symbol '7'"),
         ("cones\nlots\n3\n1", "line 2, step 1: unknown symbol 'lots'"),

@@ -97,7 +97,7 @@ def test_dates_that_only_fall_are_put_in_order(labels, read, caplog):
     text = "\n".join([header, *(f"{label},{n}.5" for n, label in enumerate(labels))])
     assert read(text, keep_order=True) == "0.5 1.5 2.5"
     assert "in order" not in caplog.text
-    assert read(text) == "2.5 1.5 0.5"
+    assert read(text, gaps="close") == "2.5 1.5 0.5"
     assert "in order of time" in caplog.text
 
 

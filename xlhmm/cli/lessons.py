@@ -6,7 +6,15 @@ from typing import Any
 import click
 
 import xlhmm
-from xlhmm.cli.options import as_json_line, examples, jobs_option, json_flag, lesson_options, print_json
+from xlhmm.cli.options import (
+    as_json_line,
+    encoding_option,
+    examples,
+    jobs_option,
+    json_flag,
+    lesson_options,
+    print_json,
+)
 from xlhmm.cli.progress import showing_progress
 from xlhmm.messages import InputError
 
@@ -81,8 +89,9 @@ def list_templates() -> None:
 )
 @click.argument("file")
 @click.option("--from", "template", default="icecream", show_default=True, metavar="LESSON", help="What to start from.")
-def new(file: str, template: str) -> None:
+@encoding_option
+def new(file: str, template: str, encoding: str | None) -> None:
     """Start a lesson file of your own."""
     with showing_progress():
-        path = xlhmm.new(file, template)
+        path = xlhmm.new(file, template, encoding=encoding)
     click.echo(path)

@@ -14,6 +14,9 @@ def examples(*lines: str) -> str:
     return "\b\nExamples:\n" + "\n".join(f"  xlhmm {line}" for line in lines)
 
 
+encoding_option = click.option("--encoding", metavar="NAME", help="The code page of any file that is not Unicode.")
+
+
 def lesson_options(command: _Command) -> _Command:
     for option in reversed(
         (
@@ -32,7 +35,9 @@ def lesson_options(command: _Command) -> _Command:
             click.option("--decimal", metavar=".|,", help="FILE's decimal mark. The other one groups thousands."),
             click.option("--separator", metavar="MARK", help="What parts FILE's cells: , ; | tab space spaces none."),
             click.option("--table", type=int, metavar="N", help="Which of FILE's tables to read, from 1."),
-            click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode: cp1252."),
+            click.option("--missing", metavar="MARK", multiple=True, help="This is a missing observation, or none."),
+            click.option("--gaps", metavar="missing|close", help="What the steps that FILE skips are."),
+            encoding_option,
         )
     ):
         command = option(command)

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import xlhmm
-from xlhmm.cli.options import examples, force_flag, json_flag, print_json
+from xlhmm.cli.options import encoding_option, examples, force_flag, json_flag, print_json
 from xlhmm.cli.progress import showing_progress
 
 
@@ -40,7 +40,7 @@ from xlhmm.cli.progress import showing_progress
 )
 @click.option("--tag-column", type=int, metavar="N", help="The column of the tags, counted from 1.  [default: 2]")
 @click.option("--xpos", is_flag=True, help="Take CoNLL-U's fifth column as the tag, not its fourth.")
-@click.option("--encoding", metavar="NAME", help="The corpora's code page, if they are not Unicode.")
+@encoding_option
 @force_flag
 @json_flag
 def tag(as_json: bool, **options: Any) -> None:

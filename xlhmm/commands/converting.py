@@ -11,7 +11,7 @@ from xlhmm.reading.documents import plain
 from xlhmm.reading.values import as_list, as_whole
 
 _DIRICHLET_PRIORS = {"startprob_prior": "start", "transmat_prior": "transition", "emissionprob_prior": "emission"}
-_NEUTRAL = {
+_NEUTRAL: dict[str, set[float]] = {
     "means_weight": {0},
     "covars_prior": {0},
     "covars_weight": {0, 1},
@@ -31,6 +31,8 @@ def from_hmmlearn(model: object, X: object, lengths: object = None) -> Lesson:
         tables = {key: _parameter(model, name) for key, name in (("start", "startprob_"), ("transition", "transmat_"))}
         emission, letters = _emission(model)
         rows = as_list(plain(X, "X"), "X")
+        if hasattr(model, "n_trials"):
+            _check_one_trial(model.n_trials, rows)
         steps = (
             rows if "features" in emission else [_observation(*each, "family" in emission) for each in enumerate(rows)]
         )
@@ -66,11 +68,21 @@ def _smoothing(model: object, frozen: list[str]) -> float:
     concentrations = set[float]().union(*dirichlet.values()) or {1.0}
     equal = len(concentrations) == 1 and min(concentrations) >= 1
     dropped = [] if equal else [name for name, given in dirichlet.items() if given != {1}]
-    others = settings({name: "emission" for name in _NEUTRAL if not (hasattr(model, "n_mix") and "covars" in name)})
-    dropped += [name for name, given in others.items() if not given <= _NEUTRAL[name]]
+    neutral = _NEUTRAL | _neutral_for_mixture(model)
+    others = settings(dict.fromkeys(neutral, "emission"))
+    dropped += [name for name, given in others.items() if not given <= {None, *neutral[name]}]
     if dropped:
         notice(f"the lesson leaves out the model's {listed(dropped)}, so it will not learn exactly as the model does.")
     return min(concentrations) - 1 if equal else 0
+
+
+def _neutral_for_mixture(model: Any) -> dict[str, set[float]]:
+    """A GMMHMM has other priors on its variances. These are the values that it fills in when none is given."""
+    if not hasattr(model, "n_mix"):
+        return {}
+    defaults = {"diag": (-1.5, 0), "spherical": (-(model.n_mix + 2) / 2, 0), "full": (0, -3)}
+    prior, weight = defaults.get(model.covariance_type, (0, -(model.n_mix + 2)))
+    return {"covars_prior": {prior}, "covars_weight": {weight}}
 
 
 def _emission(model: object) -> tuple[dict[str, Any], dict[str, str]]:
@@ -123,6 +135,17 @@ def _parameter(model: object, name: str) -> Any:
             f"the {type(model).__name__} has no {name}; give a model from hmmlearn, fitted or with that set"
         )
     return plain(getattr(model, name), name)
+
+
+def _check_one_trial(n_trials: Any, rows: list[Any]) -> None:
+    """A MultinomialHMM that was set by hand may leave `n_trials` to be counted from the rows of X."""
+    counts = [sum(row) for row in rows if isinstance(row, list) and all(isinstance(n, int | float) for n in row)]
+    trials = max(counts, default=1) if n_trials is None else np.max(n_trials)
+    if trials > 1:
+        raise InputError(
+            f"the MultinomialHMM has n_trials={trials:g}, but a lesson observes one symbol at each step; "
+            "use a CategoricalHMM, or a MultinomialHMM with n_trials=1"
+        )
 
 
 def _observation(number: int, row: Any, is_number: bool) -> object:

@@ -1,8 +1,7 @@
 """From a LESSON argument and the lesson options to a `Lesson` that can be computed."""
 
 import os
-import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -27,7 +26,7 @@ from xlhmm.lesson.networks.size import check_size
 from xlhmm.lesson.sampling import draw
 from xlhmm.messages import InputError, UnknownOption, counted, notice, reading, unknown
 from xlhmm.reading import values
-from xlhmm.reading.data.options import DATA_OPTIONS, data_options, flag_of
+from xlhmm.reading.data.options import DATA_OPTIONS, Folder, data_options, flag_of, table_options
 from xlhmm.reading.data_file import Data, read_observations
 from xlhmm.reading.documents import plain, read_document
 from xlhmm.reading.given_texts import with_given_text
@@ -61,6 +60,8 @@ class Options(TypedDict, total=False):
     decimal: str | None
     separator: str | None
     table: int | None
+    missing: str | float | Sequence[str | float] | None
+    gaps: str | None
     encoding: str | None
     room: int | None
     notation: str | None
@@ -81,16 +82,17 @@ def locate(source: PathLike) -> Path:
 
 def load_lesson(source: LessonLike = DEFAULT, **options: Unpack[Options]) -> Lesson:
     """Read a template, a lesson file, a workbook of ours or a mapping, and apply the options."""
-    if strays := options.keys() - Options.__annotations__.keys():
-        raise UnknownOption(unknown("option", min(strays), Options.__annotations__))
+    if unknowns := options.keys() - Options.__annotations__.keys():
+        raise UnknownOption(unknown("option", min(unknowns), Options.__annotations__))
     given: dict[str, Any] = {key: plain(value, key) for key, value in options.items() if value is not None}
+    if given.get("missing") == []:  # as the command line says that there is none
+        del given["missing"]
     if isinstance(source, Lesson) and not given:
         return source
-    lesson, label = _read(source, given)
+    lesson, label, has_data_file = _read(source, given)
     data = given.get("observations", "")
-    stray = next((option for option in DATA_OPTIONS if given.get(option) and option != "encoding"), None)
-    if stray and not (isinstance(data, str) and data):
-        raise InputError(f"{flag_of(stray)} says how to read a file of --observations, which was not given")
+    if (strays := table_options(given)) and not (isinstance(data, str) and (data or has_data_file)):
+        raise InputError(f"{flag_of(strays[0])} says how to read a file of --observations, which was not given")
     if data != "":
         label = f"{data if isinstance(data, str) else 'observations'} under {label}"
     return _ready(_with_settings(lesson, given), data, given, label)
@@ -133,12 +135,10 @@ def _ready(lesson: Lesson, data: object, given: dict[str, Any], label: str) -> L
 
 
 def _refuse_unsuited(lesson: Lesson, given: dict[str, Any]) -> None:
-    needs = dict.fromkeys(set(DATA_OPTIONS) - {"encoding"}, SYMBOLS_IN_TURN) | {"room": PLAIN_MODEL}
-    for option in given:
-        if option in ("seed", "steps"):
-            SYMBOLS_IN_TURN.require(lesson, flag_of(option))
-        elif option in needs and given[option]:
-            needs[option].require(lesson, flag_of(option))
+    for option in (*table_options(given), *(key for key in ("seed", "steps") if key in given)):
+        SYMBOLS_IN_TURN.require(lesson, flag_of(option))
+    if given.get("room"):
+        PLAIN_MODEL.require(lesson, "--room")
 
 
 def _seed(value: Any) -> Any:
@@ -178,20 +178,27 @@ def _check_data(lesson: Lesson) -> None:
 
 
 def _parsed(document: dict[str, Any], name: str, folder: Path, given: dict[str, Any]) -> Lesson:
-    """Options such as --column also serve the lesson's own data file, which then moves to `given["observations"]`."""
-    if (own := data_file_name(document)) and any(given.get(option) for option in DATA_OPTIONS):
-        data = given.setdefault("observations", str(folder / own))
-        if isinstance(data, str) and os.path.realpath(data) == os.path.realpath(folder / own):
-            document = {key: value for key, value in document.items() if key != "observations"}
-    return parse_lesson(document, name, folder)
+    """The lesson's keys say how to read its own data file. So do the options, unless they are for other observations.
+
+    `--observations` is dropped from `given` if it names that same file.
+    """
+    own, data = data_file_name(document), given.get("observations", "")
+    keys = {key: document[key] for key in DATA_OPTIONS if key in document}
+    if not own and (strays := table_options(keys)):
+        raise InputError(f"{strays[0]} says how to read the data file that `observations` names, and there is none")
+    if own and isinstance(data, str) and os.path.realpath(data) == os.path.realpath(folder / own):
+        data = given["observations"] = ""
+    options = keys | given if data == "" else {"encoding": given.get("encoding")} | keys
+    return parse_lesson(document, name, Folder(folder, data_options(options)))
 
 
-def _read(source: object, given: dict[str, Any]) -> tuple[Lesson, str]:
-    """The lesson, and what messages call it."""
+def _read(source: object, given: dict[str, Any]) -> tuple[Lesson, str, bool]:
+    """The lesson, what messages call it, and whether it names a data file."""
     if isinstance(source, Lesson):
-        return source, source.name
+        return source, source.name, False
     if isinstance(source, Mapping):
-        return _parsed(plain(source, "the lesson"), "lesson", Path(), given), "the lesson"
+        document = plain(source, "the lesson")
+        return _parsed(document, "lesson", Path(), given), "the lesson", bool(data_file_name(document))
     if not isinstance(source, str | os.PathLike):
         raise values.wrong("the lesson", source, "a template's name, a file's name, a mapping or a Lesson")
     with reading(source):
@@ -201,10 +208,10 @@ def _read(source: object, given: dict[str, Any]) -> tuple[Lesson, str]:
         if is_zip(content) or path.suffix.lower() in (".xlsx", ".xls", ".ods"):
             from xlhmm.reading.workbook_lesson import read_workbook  # openpyxl is slow to import
 
-            return read_workbook(content, path.stem), str(source)
+            return read_workbook(content, path.stem), str(source), False
         limits.at_most(limits.LESSON_BYTES, len(content), "bytes", "use a smaller file")
-        document = read_document(text_of(content, given.get("encoding")), path.suffix)
-        return _parsed(document, path.stem, path.parent, given), str(source)
+        document = read_document(text_of(content, data_options(given).encoding), path.suffix)
+        return _parsed(document, path.stem, path.parent, given), str(source), bool(data_file_name(document))
 
 
 def _with_settings(lesson: Lesson, options: dict[str, Any]) -> Lesson:
@@ -225,17 +232,17 @@ def _with_settings(lesson: Lesson, options: dict[str, Any]) -> Lesson:
 def _observed_in_our_workbook(path: Path, lesson: Lesson) -> Data | None:
     """The observations in a workbook that `build` wrote, or None for any other file."""
     with reading(path):
-        if not (path.is_file() and zipfile.is_zipfile(path)):
+        if not (path.is_file() and is_zip(content := read_bytes(path, limits.WORKBOOK_BYTES))):
             return None
         from xlhmm.reading.saved_workbook import open_if_ours
 
-        inputs = open_if_ours(read_bytes(path, limits.WORKBOOK_BYTES))
+        inputs = open_if_ours(content)
         return Data(inputs.sequences(lesson), inputs.step_labels()) if inputs else None
 
 
 def _with_data(lesson: Lesson, data: object, options: dict[str, Any]) -> Lesson:
     if not SYMBOLS_IN_TURN.is_met(lesson):
-        return _without_stale_parts(lesson, with_given_text(lesson, data, options.get("encoding")))
+        return _without_stale_parts(lesson, with_given_text(lesson, data, data_options(options).encoding))
     if isinstance(data, str):
         path, how = as_path(data, "--observations"), data_options(options)
         found = _observed_in_our_workbook(path, lesson) or read_observations(path, lesson, how)

@@ -20,10 +20,9 @@ class Letters:
 
 
 PAPER = "eisner"
-_RABINER = Letters(best="δ", posterior="γ", arc="ξ", pointer="ψ(#)")
 NOTATIONS = {
     PAPER: Letters(),
-    "rabiner": _RABINER,
-    "jurafsky": _RABINER,
+    "rabiner": Letters(best="δ", posterior="γ", arc="ξ", pointer="ψ(#)"),
+    "jurafsky": Letters(best="v", best_backward="w", posterior="γ", arc="ξ", pointer="bt(#)"),
     "durbin": Letters("f", "b", "v", "w", "P", "P", "ptr(#)"),
 }

@@ -9,6 +9,8 @@ from xlhmm.parsing.rows import Row
 
 _FASTA = re.compile(r"\s*+" + repeated(r"[;#].*+\s*+") + ">")
 _NO_ROW = re.compile(r"\s*+(#|//|CLUSTAL|MUSCLE)|\s[*:.\s]*+$|[*:\s]*+$")
+_TITLE = re.compile(r"\s*+(\S++).*+\n\s*\n(?=(?:\S++ ++[-.A-Za-z]{2,}+(?: ++[0-9]++)? *+(?:\n|\Z)){2})")
+"""A first line, which an empty one parts from a block of named rows. It is a row only if its first word names one."""
 _END = re.compile(r"(?m)^//\s*$|(?<=\n)(?=CLUSTAL|# STOCKHOLM)")
 _NOT_READ = {
     "MSF": r"!!.._MULTIPLE_ALIGNMENT|PileUp|.*\bMSF: ",
@@ -45,6 +47,8 @@ def aligned_rows(text: str, place: str) -> list[str]:
     for name, pattern in _NOT_READ.items():
         if re.match(pattern, text.lstrip()[:300]):
             raise InputError(f"is in the {name} format, which is not read; save the alignment as FASTA")
+    if (title := _TITLE.match(text)) and not re.search(rf"(?m)^{re.escape(title[1])}\s", text[title.end() :]):
+        text = text[title.end() :]
     parts = [[line.split() for line in part.split("\n") if not _NO_ROW.match(line)] for part in _END.split(text)]
     lines, *others = [part for part in parts if part] or [[]]
     if others:

@@ -10,17 +10,18 @@ from xlhmm.parsing.numbers import is_gap, is_number
 
 _NUMBERED = re.compile(r"([^0-9]*+)([0-9]{1,15})(?:\.0+)?([^0-9]*+)")
 _SPOILT = re.compile(
-    r"(?i)[-+<>~≈]? ?[0-9](?!.*[^\W\d]{3}).{0,30}|#[A-Z/0]+[!?]|[^\w#]{1,2}|\.\.\.|[-+]?inf(inity)?"
+    r"(?i)[-+<>~≈]? ?[0-9](?!.*[^\W\d]{3}).{0,30}|#[A-Z/0]+[!?]|[^\w#]{1,2}|[-+]?inf(inity)?"
     r"|zero|one|two|three|four|five|six|seven|eight|nine|ten|missing|unknown|true|false"
 )
 _TOTAL = re.compile(
     r"(?i)((grand |sub)?total[es]?|sum|mean|average|avg|median|overall"
     r"|summe|(ins)?gesamt|mittelwert|durchschnitt|somme|moyenne|suma|promedio|totaal|итого|всего|合[计計])\b"
 )
-_CAPTION = re.compile(
-    r"(?i)[^\W\d][^:]*+:(\s|$)|©|(sources?|notes?|table|figure|copyright|generated|exported|downloaded|updated)\b"
+_NOTE = re.compile(
+    r"(?i)©|(sources?|notes?|table|figure|copyright|generated|exported|downloaded|updated)\b"
     r"|([*†‡]+|[0-9]{1,2}\))(\s|$)|[(\[][0-9]+( rows?\b|$)"
 )
+_CAPTION = re.compile(r"[^\W\d][^:]*+:(\s|$)")
 _PROSE = re.compile(r"(?i)of|by|per|in|on|the|my|our|for|from|and")
 _RULE = re.compile(r"[-=+|:_ ─]{3,}+")
 
@@ -37,7 +38,12 @@ def is_total(cell: str) -> bool:
 
 def is_caption(cell: str) -> bool:
     """Whether it begins as only a title or a footnote does: `Name: Ann`, `Source` or `Table 1`."""
-    return bool(_CAPTION.match(cell))
+    return bool(_CAPTION.match(cell) or _NOTE.match(cell)) and not is_gap(cell)
+
+
+def may_be_name(cell: str) -> bool:
+    """Whether it is such as `Small islands: all`, which only its colon makes like a caption."""
+    return ": " in cell and not _NOTE.match(cell) and not is_total(cell)
 
 
 def is_prose(words: Sequence[str]) -> bool:

@@ -24,6 +24,7 @@ _CLOCK = re.compile(
     r"(?i)(?:^|[ T])([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]{1,9})?))? ?(?:([ap])\.?m\.?)?"
     r"(?: ?(?:Z|UTC|GMT)?(?:([-+][0-9]{2})(?::?[0-9]{2})?)?| [A-Z]{3,4})$"
 )
+_DOTTED_CLOCK = re.compile(r"(?<=[0-9])([ T][0-9]{1,2})\.([0-9]{2})\.([0-9]{2})$")
 _PERIOD = re.compile(r"(?i)(?<![a-z])(?:[QHMWS]|Qtr|week |KW ?)([0-9]{1,2})(?![0-9])|\b([1-4])Q(?=[0-9])")
 _FILLER = re.compile(r"(?<=[0-9])(st|nd|rd|th)\b|\b(of|de)\b|[年月日]")
 _SEASON = re.compile(r"([0-9]{4})[-–/]([0-9]{4}|[0-9]{2})")
@@ -46,6 +47,7 @@ def _moments(label: str) -> dict[str, Moment]:
     if unix := _UNIX_TIME.fullmatch(label):
         return {"y": (1970, 0, 0, float(f"{unix[1]}.{unix[2] or 0}"))}
     weekday, text, second = _WEEKDAY.search(label), _WEEKDAY.sub("", label), 0.0
+    text = _DOTTED_CLOCK.sub(r"\1:\2:\3", text)
     if clock := _CLOCK.search(text):
         hour = int(clock[1]) % 12 + (12 if clock[4] in "pP" else 0) if clock[4] else int(clock[1])
         second = (hour - int(clock[5] or 0)) * 3600 + int(clock[2]) * 60 + float((clock[3] or "0").replace(",", "."))

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from xlhmm import limits
@@ -34,7 +33,7 @@ class Merit(NamedTuple):
     is_aligned: bool
     """Its header too has wide spaces between its cells, so single ones part nothing."""
     is_regular: bool
-    """Its rows are equally wide, and not merely the halves of decimals."""
+    """Its rows are equally wide, and it does not cut at the decimal mark that was given."""
     has_whole_dates: bool
     rows: int
     parts_something: bool
@@ -53,8 +52,6 @@ class TableReader:
     """Which of several tables to read, counted from 1."""
     has_options: bool = False
     """Whether the user can give those three."""
-    has_columns: bool = False
-    """Whether the user has spoken of a column, so that there are likely to be several."""
     empty: str = "holds no observation"
     """What to say of a file with no table."""
 
@@ -134,24 +131,10 @@ class TableReader:
             has_labels=table.has_labels and (even or named) and not cuts_decimals,
             has_header=headed,
             is_aligned=headed and table.separator == WIDE_SPACES and not _has_crowded_cells(table),
-            is_regular=even and (_is_one_column(table) if one_column else not self._may_be_halves(table)),
+            is_regular=even and (_is_one_column(table) if one_column else not cuts_decimals),
             has_whole_dates=table.has_labels and any(has_year(cell) and not cell.isdigit() for cell in first),
             rows=sum(map(self._explained, tables)),
             parts_something=mostly_parted or table.separator == NOTHING,
-        )
-
-    def _may_be_halves(self, table: Table) -> bool:
-        """Whether its two columns may be the halves of 12,5 or 12 500, since the first is in no order."""
-        if len(table.columns) != 2 or len(table.body) == 1 or not _are_numbers_when_joined(table):
-            return False
-        seconds = table.columns[1]
-        if len(set(map(len, seconds))) > 1 and any(cell[1:] and cell.endswith("0") for cell in seconds):
-            return self.decimal == table.separator  # decimals are all as long, or else end in no zero
-        firsts = [float(cell) for cell in table.columns[0] if cell.isdecimal()]
-        steps = {(after > before) - (after < before) for before, after in pairwise(firsts)}
-        ordered = len(firsts) == len(table.body) > 2 and steps in ({1}, {-1})
-        return self.decimal == table.separator or not (
-            self.has_columns or ordered or all(map(has_year, table.columns[0]))
         )
 
     def _chosen(self, tables: list[Table], rows: list[Row]) -> Table:
@@ -194,11 +177,12 @@ def _is_one_column(table: Table) -> bool:
 
 
 def _is_headed(table: Table, known: int) -> bool:
-    """Whether it has a full header, and not a title. Any line fits one column, so that takes one word over decimals."""
+    """Whether it has a full header, and not a title. Any line fits one column, so its cells must be whole."""
     if len(table.header) < len(table.columns) or (table.above[-1].number + 1 < table.body[0].number and not known):
         return False
     if len(table.columns) == 1:
-        return table.header[0].isalpha() and all(re.fullmatch("[^ ,]*,?[^ ,]*", cell) for cell in table.columns[0])
+        is_heading = not (re.search("[,;|\t]", table.header[0]) or is_title(table.above[0], loosely=False))
+        return is_heading and all(is_number(cell) or " " not in cell for cell in table.columns[0])
     return known >= CERTAIN or not is_title(table.above[0], loosely=False)
 
 

@@ -62,6 +62,14 @@ class _Finder:
         self.shape = Shape.of([row for row in rows if not self._is_known(row)] or rows, sought)
         self.headers = Headers(self.shape, separator)
         self.fits = [self._fit(n) for n in range(len(rows))]
+        found = [n for n, fit in enumerate(self.fits) if fit == Fit.ROW] or [0]
+        dashed = {tuple(row.cells) for row in rows[found[0] : found[-1]] if self._is_dashed_out(row)}
+        self.fits = [Fit.ROW if tuple(row.cells) in dashed else fit for row, fit in zip(rows, self.fits, strict=True)]
+
+    def _is_dashed_out(self, row: Row) -> bool:
+        """Whether it is such as `---`, which among bare values stands for a missing one, and is no rule."""
+        is_as_wide = self.shape.is_bare and len(row.cells) == len(self.shape.kinds)
+        return is_as_wide and cells.is_rule(row.cells) and all(map(self.shape.sought.is_value, row.cells))
 
     def _is_known(self, row: Row) -> bool:
         """Whether its names make it a header, although it may hold numbers."""
@@ -132,7 +140,8 @@ class _Finder:
 
     def _table(self, head: list[Row], run: range) -> Table:
         slips = len(list(dropwhile(self.headers.is_units, head[1:])))
-        kept = [n for n in range(run.start - slips, run.stop) if not cells.is_rule(self.rows[n].cells)]
+        lines = range(run.start - slips, run.stop)
+        kept = [n for n in lines if self.fits[n] == Fit.ROW or not cells.is_rule(self.rows[n].cells)]
         good = [Fit.ROW, Fit.WORDS] if self.shape.labels is None else [Fit.ROW]
         if all(self.fits[n] == Fit.DOUBTFUL for n in run):  # a table of months beside one of years
             good = [Fit.DOUBTFUL]

@@ -10,7 +10,12 @@ from xlhmm.parsing.patterns import repeated
 POINT, COMMA = ".", ","
 GAP_WORDS = ("na", "n/a", "#n/a", "nan", "null", "none")
 """How other programs write a missing value."""
-_GAPS = {"?", ".", "..", "-", "--", "–", "—", ":", "<na>", "n.a.", *GAP_WORDS}
+_GAP = re.compile(r"""[^\w\s,;|"'()\[\]{}%°$€£∞]++|_++|<na>|n\.a\.|""" + "|".join(GAP_WORDS), re.IGNORECASE)
+"""Those words, or signs with no letter or digit that are no separator, bracket or unit."""
+_FLAGGED = re.compile(
+    r"(.*?[0-9%:]) ?(?:[*†‡#⁰¹²³⁴-⁹]++|[(\[][A-Za-z]{1,3}[)\]]|[eprEPR]|(?<= )(?:(?!bn)[a-fijn-su-z]{1,3}|[ADF]))"
+)
+"""A value with a flag such as `*`, ` b` or `(p)`. Letters that may stand for thousands, millions or units are none."""
 
 _MONEY = "[$€£¥₹₩₽₺¢]"
 _UNITS = re.compile(rf"^([-+(]?) ?{_MONEY} ?| ?(?:{_MONEY}|%|°[CF]?)(\)?)$")
@@ -31,7 +36,14 @@ _RESPELT = re.compile(r"-?[0-9]{1,15}(?:,0{1,2}|\.0++)|-?[0-9](?:[.,][0-9]{1,30}
 
 
 def is_gap(text: str) -> bool:
-    return text.casefold() in _GAPS
+    """Whether it is a usual way to write a missing value."""
+    return bool(_GAP.fullmatch(text))
+
+
+def without_flag(text: str) -> str:
+    """A number, or the colon for a missing one, without the flag that says it is estimated or provisional."""
+    match = _FLAGGED.fullmatch(text) if len(text) < 50 else None
+    return match[1] if match and (match[1] == ":" or is_number(match[1])) else text
 
 
 @lru_cache(maxsize=65_536)

@@ -114,7 +114,8 @@ class Shape:
         is_full = alike == len(self._typed) and self._is_as_wide(row)
         if cells.is_rule(row.cells):
             return Fit.NOTE
-        if self._has_summaries and self._is_summary(row) and not (self.sought.any_label and is_full):
+        is_named = self.sought.any_label or (self.kinds[0] == Kind.WORD and cells.may_be_name(row.cells[0]))
+        if self._has_summaries and self._is_summary(row) and not (is_named and is_full):
             return Fit.NOTE
         if self.is_bare:
             return Fit.ROW if self._is_line_of_values(row) else otherwise

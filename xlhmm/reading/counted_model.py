@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, product
-from pathlib import Path
 from typing import Any
 
 from xlhmm import limits
@@ -18,6 +17,7 @@ from xlhmm.lesson.table import START, STOP, Table
 from xlhmm.messages import InputError, listed, notice, quietly, quoted, reading, unknown
 from xlhmm.parsing.numbers import as_word
 from xlhmm.reading import values
+from xlhmm.reading.data.options import Folder
 from xlhmm.reading.entries import Names, TableReader, check_names, declared_names
 from xlhmm.reading.model_rows import Model, Rows, WrittenModel, chain_rows, emission_rows, has_stop, require
 from xlhmm.reading.networks.chains import pair_states, second_order_rows
@@ -156,13 +156,15 @@ def _with_own_rows(written: WrittenModel, name: str, network: Network, names: Na
     return written.parameters(network, rows, name, base) if rows else base
 
 
-def _tagged(document: dict[str, Any], folder: Path | None) -> tuple[Sentence, ...]:
+def _tagged(document: dict[str, Any], folder: Folder | None) -> tuple[Sentence, ...]:
     from xlhmm.reading.corpus import parse_corpus, read_corpus  # slow to import, and few lessons need it
 
     if "tagged_file" in document:
         if not folder:
             raise InputError("tagged_file cannot be read here; write the text under tagged")
-        return read_corpus(folder / values.as_text(document["tagged_file"], "tagged_file"))
+        return read_corpus(
+            folder.path / values.as_text(document["tagged_file"], "tagged_file"), encoding=folder.options.encoding
+        )
     if isinstance(document["tagged"], list):
         return tuple(_sentence(item, f"tagged, sentence {n}") for n, item in enumerate(document["tagged"], 1))
     text = values.as_text(document["tagged"], "tagged", limits.LESSON_BYTES)

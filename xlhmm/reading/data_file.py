@@ -11,21 +11,24 @@ from xlhmm.lesson.emissions.gaussian import Gaussian
 from xlhmm.lesson.first_guess import with_features
 from xlhmm.lesson.model import Lesson, Sequences
 from xlhmm.lesson.networks.network import Text
-from xlhmm.messages import InputError, counted, listed, notice, quoted, reading
+from xlhmm.messages import counted, listed, notice, quoted, reading
 from xlhmm.parsing.alignments import fasta_records, letters_of
 from xlhmm.parsing.dialects import TableReader
 from xlhmm.parsing.lists import read_list, without_matlab_layout
-from xlhmm.parsing.rows import Row, uncommented
+from xlhmm.parsing.numbers import is_number
+from xlhmm.parsing.rows import SPACES, Row, split_rows, uncommented
 from xlhmm.parsing.shape import Sought
 from xlhmm.parsing.sheets import sheets_of
 from xlhmm.parsing.table import Table
 from xlhmm.reading import values
 from xlhmm.reading.actions import actions_beside
 from xlhmm.reading.data.columns import find_column
+from xlhmm.reading.data.gaps import with_skipped_times
 from xlhmm.reading.data.lists import listed_sequences
+from xlhmm.reading.data.marks import plain_words
 from xlhmm.reading.data.options import DataOptions
 from xlhmm.reading.data.search import Search, Step
-from xlhmm.reading.data.sequences import Found, sequences_in
+from xlhmm.reading.data.sequences import Found, blank_on, sequences_in
 from xlhmm.reading.numerals import Numerals, alphabet_of
 from xlhmm.reading.vectors import encode_features
 
@@ -56,8 +59,7 @@ class Data:
         return replace(lesson, sequences=self.sequences)
 
 
-def read_observations(path: Path, lesson: Lesson, options: DataOptions | None = None) -> Data:
-    options = options or DataOptions()
+def read_observations(path: Path, lesson: Lesson, options: DataOptions) -> Data:
     features = lesson.family.features if lesson.family.width > 1 else ()
     is_open = lesson.unguessed and isinstance(lesson.family, Gaussian) and not lesson.family.features
     names = lesson.observation_name, lesson.step_name
@@ -75,40 +77,55 @@ def read_observations(path: Path, lesson: Lesson, options: DataOptions | None = 
 def _reader(search: Search) -> TableReader:
     options = search.options
 
-    def has_column(table: Table) -> bool:
-        if not options.column or find_column(table, options.column):
-            return True
-        return bool(search.columns_named) and all(find_column(table, name) for name in search.columns_named)
+    def has_columns(table: Table) -> int:
+        """How well it suits the columns that were asked for. `--column 1` speaks of several."""
+        names = search.columns_named if not find_column(table, options.column or "") else [options.column or ""]
+        if options.column and not (names and all(find_column(table, name) for name in names)):
+            return 0
+        wants_several = bool(search.features) or (options.column is not None and not table.header)
+        return 2 if wants_several and len(table.columns) > 1 and table.separator != options.decimal else 1
 
     sought = Sought(cache(search.is_meant_as_data), search.known_headings)
-    return TableReader(
-        sought,
-        has_column,
-        options.separator,
-        options.decimal,
-        options.table,
-        has_options=True,
-        has_columns=bool(options.column or search.features),
-    )
+    return TableReader(sought, has_columns, options.separator, options.decimal, options.table, has_options=True)
 
 
 def _in_text(text: str, search: Search) -> Data:
     limits.at_most(11 * limits.DATA_ROWS, text.count("\n"), "lines", f"use at most {limits.STEPS:,} steps")
-    missing = _DECLARED_MISSING.findall(text[:20_000])
+    lines = text.split("\n")
+    missing = (*search.options.missing, *_DECLARED_MISSING.findall(text[:20_000]))
+    filled = {number for number, line in enumerate(lines, 1) if line.strip(' \t\xa0,;"#%')}
+    search = replace(search, options=replace(search.options, missing=missing), filled_lines=filled)
     text = without_matlab_layout(uncommented(text, search.alphabet.symbols))
     first = text.lstrip()[:2]
-    if not search.is_symbol(first[:1]):
+    if first[:1] not in search.alphabet.symbols:
         if node := read_list(text):
             return _encoded(listed_sequences(node, search), search)
         is_prompt = search.of_numbers and first == "> "  # R's
         if not is_prompt and (records := fasta_records(text)):
             return _encoded(Found([_in_record(record, search) for record in records]), search)
     if search.options.split != "blank":  # in a file of one column, pandas writes a missing value as ""
-        if not search.of_numbers and (blank := re.search(r'(?m)(?<=\n)""$', text.rstrip('"\n'))):
-            line = text.count("\n", 0, blank.start()) + 1
-            raise InputError(f"line {line}: the observation is blank; write ? for a missing one")
-        text = re.sub(r'(?m)^""$', "?" if search.of_numbers else "", text)
-    return _reader(search).read_text(text, lambda table: _in_table(table, replace(search, remarks=[]), missing))
+        is_missing = search.of_numbers or "" in missing
+        if not is_missing and (blank := re.search(r'(?m)(?<=\n)""$', text.rstrip('"\n'))):
+            raise blank_on(text.count("\n", 0, blank.start()) + 1)
+        text = re.sub(r'(?m)^""$', "?" if is_missing else "", text)
+
+    def interpret(table: Table) -> Data:
+        return _in_table(_with_commented_header(table, lines, search), replace(search, remarks=[]))
+
+    return _reader(search).read_text(text, interpret)
+
+
+def _with_commented_header(table: Table, lines: list[str], search: Search) -> Table:
+    """numpy writes a header as a comment. Among spaces, only an option tells that from a title."""
+    above = lines[max(0, table.top - 4) : table.top - 1] if not table.header else []
+    for line in reversed([line.lstrip("#%/ ").replace('"', "") for line in above if line.startswith(("#", "%", "//"))]):
+        names = [name for row in split_rows(line, table.separator) for name in row.cells]
+        asked = (search.options.column, search.options.by, *search.columns_named, *search.features)
+        is_named = any(name and name.casefold() in map(str.casefold, names) for name in asked)
+        is_known = table.separator != SPACES and search.known_headings(names)
+        if len(names) == len(table.columns) and not any(map(is_number, names)) and (is_named or is_known):
+            return replace(table, header=names)
+    return table
 
 
 def _in_record(record: list[Row], search: Search) -> list[Step]:
@@ -132,11 +149,11 @@ def _in_spreadsheet(content: bytes, search: Search) -> Data:
     name = max(sheets, key=lambda name: share(sheets[name]), default="")
     if len(sheets) > 1:
         search.remarks.append(f"used only the sheet {quoted(name)}")
-    return _in_table(_reader(search).in_sheet(sheets.get(name, [])), search, [])
+    rows = sheets.get(name, [])
+    return _in_table(_reader(search).in_sheet(rows), replace(search, filled_lines={row.number for row in rows}))
 
 
-def _in_table(table: Table, search: Search, missing: list[str]) -> Data:
-    """`missing` are the numbers that the file says stand for a missing value."""
+def _in_table(table: Table, search: Search) -> Data:
     table = table.with_others() if search.options.split == "blank" and table.others else table
     found = sequences_in(table, search)
     if table.others:
@@ -144,14 +161,18 @@ def _in_table(table: Table, search: Search, missing: list[str]) -> Data:
     elif closing := [row.number for row in table.passed_over if row.number > table.top]:
         search.remarks.append(f"passed over line {closing[0]}" + (" and the rest" if len(closing) > 1 else ""))
     if isinstance(search.alphabet, Numerals):
-        search = replace(search, alphabet=search.alphabet.in_table(table, search.options.decimal, missing))
+        search = replace(search, alphabet=replace(search.alphabet, table=table, decimal=search.options.decimal))
     return _encoded(found, search)
 
 
 def _encoded(found: Found, search: Search) -> Data:
-    steps = [step for sequence in found.sequences for step in sequence]
-    groups = [steps] if search.options.split == "none" else found.sequences
-    written = ([(f"line {step.line}", (step.word, *step.others)) for step in group] for group in groups)
+    groups = with_skipped_times(found.sequences, search)
+    steps = [step for group in groups for step in group]
+    groups = [steps] if search.options.split == "none" else groups
+    features = range(len(found.features) or 1)
+    columns = [plain_words([(step.line, (step.word, *step.others)[d]) for step in steps], search) for d in features]
+    words = zip(*columns, strict=True)
+    written = [[(f"line {step.line}", next(words)) for step in group] for group in groups]
     sequences, remarks = encode_features(search.alphabet, written, found.features or [""])
     actions = tuple(tuple(step.others[-1] for step in group) for group in groups) if found.has_actions else None
     labels = [" ".join(step.label.removesuffix(" 00:00:00").split())[: limits.NAME_CHARACTERS] for step in steps]

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from xlhmm.lesson.table import START, STOP
 from xlhmm.messages import InputError, counted, listed, notice, quoted
 from xlhmm.parsing.numbers import as_word
 from xlhmm.reading import values
+from xlhmm.reading.data.options import Folder
 from xlhmm.reading.grids import Grid, read_grid
 from xlhmm.reading.orientation import upright
 from xlhmm.reading.parameters import are_parameters, by_state, is_list_of_tables
@@ -70,7 +70,7 @@ def check_names(states: Sequence[str], symbols: Sequence[str]) -> None:
 class TableReader:
     """Reads a lesson's tables, in whichever form they are written, as named entries."""
 
-    folder: Path | None
+    folder: Folder | None
     """Where the files that tables name are looked for."""
     as_printed: bool
     prefix: str = ""

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from xlhmm import limits
 from xlhmm.files import is_spreadsheet, read_bytes, text_of
@@ -18,6 +17,8 @@ from xlhmm.parsing.shape import Sought
 from xlhmm.parsing.sheets import sheets_of
 from xlhmm.parsing.table import Table
 from xlhmm.reading import values
+from xlhmm.reading.data.options import Folder
+from xlhmm.reading.long_form import widened
 
 DATA_FILE = re.compile(r"[^\n]{1,255}\.(csv|tsv|tab|txt|xlsx|xls|ods|fa|fasta)", re.IGNORECASE)
 _POSITION = re.compile(r"\[[0-9]*,[0-9]*\]")
@@ -63,33 +64,42 @@ class Grid:
 
 
 def read_grid(
-    value: object, key: str, place: str, folder: Path | None, states: Sequence[str], of_numbers: bool = False
+    value: object, key: str, place: str, folder: Folder | None, states: Sequence[str], of_numbers: bool = False
 ) -> Grid:
     """Read a matrix, a pasted grid or the name of a file. `states` are those known so far, if any are.
 
     `of_numbers` says that the cells are parameters such as rates, and need not be probabilities.
     """
-    if isinstance(value, Grid):
-        return _checked(replace(value, place=place))
     if isinstance(value, list):
-        lines = value if any(isinstance(line, list) for line in value) else [value]
-        return _checked(Grid(place, [values.as_list(line, f"{place}, row {n}") for n, line in enumerate(lines, 1)]))
+        items = value if any(isinstance(item, list) for item in value) else [value]
+        value = Grid(place, [values.as_list(item, f"{place}, row {n}") for n, item in enumerate(items, 1)])
+    if isinstance(value, Grid):
+        labelled_rows = [[head, *line] for head, line in zip(value.rows or (), value.cells, strict=False)]
+        return _long_grid(place, labelled_rows or value.cells) or _checked(replace(value, place=place))
     if not isinstance(value, str):
         raise values.wrong(place, value, "named entries, a matrix such as [[0.9, 0.1], [0.2, 0.8]], or a file's name")
-    path = folder / value.strip() if folder and DATA_FILE.fullmatch(value.strip()) else None
-    place = f"{place} ({value.strip()})" if path else place
+    file = value.strip() if DATA_FILE.fullmatch(value.strip()) else None
+    place = f"{place} ({file})" if folder and file else place
     with reading(place):
-        lines = _lines_of_file(path, key) if path else _lines_of_text(value)
+        lines = _lines_of_file(folder, file, key) if folder and file else _lines_of_text(value)
     if not lines:
         raise InputError(f"{place} is empty; give it a row for each state")
+    if grid := _long_grid(place, lines):
+        return grid
     headed, labelled = _worded_heads(lines) if of_numbers else _heads(lines, key, states)
     return _checked(_without_totals(_grid(place, lines, headed, labelled)))
 
 
-def _lines_of_file(path: Path, key: str) -> list[list[str]]:
-    content = read_bytes(path, limits.DATA_BYTES)
+def _long_grid(place: str, lines: Sequence[Sequence[object]]) -> Grid | None:
+    with reading(place):
+        wide = widened(lines)
+    return _checked(_grid(place, wide, headed=True, labelled=True)) if wide else None
+
+
+def _lines_of_file(folder: Folder, name: str, key: str) -> list[list[str]]:
+    content = read_bytes(folder.path / name, limits.DATA_BYTES)
     if not is_spreadsheet(content):
-        return _lines_of_text(text_of(content))
+        return _lines_of_text(text_of(content, folder.options.encoding))
     sheets = sheets_of(content)
     named = [name for name in sheets if key[:4] in name.casefold()]
     numeric = [name for name, rows in sheets.items() if any(_is_number(cell) for row in rows for cell in row.cells)]
@@ -150,6 +160,9 @@ def _worded_heads(lines: list[list[str]]) -> tuple[bool, bool]:
 def _heads(lines: list[list[str]], key: str, states: Sequence[str]) -> tuple[bool, bool]:
     """Whether probabilities have heads along the top and down the side."""
     first, *rest = lines
+    names = [line[0] for line in lines if len(line) == 2 and _is_probability(line[1])]
+    if key == "start" and len(names) > max(1, len(lines) - 2) and sorted(names) == sorted(states or ("0", "1")):
+        return len(lines) > len(names), True  # in long form, perhaps with states such as 0 and 1
     labelled = not all(_is_probability(line[0]) for line in rest or lines)
     headed = bool(rest) and _is_header(first, rest, key, states, labelled)
     cornered = headed and (not first[0] or len(first) == max(map(len, rest)) - 1 or _is_corner(first, rest))

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from xlhmm.lesson.model import TABLES, Lesson
 from xlhmm.messages import InputError
 from xlhmm.reading import values
 from xlhmm.reading.counted_model import read_counted
+from xlhmm.reading.data.options import Folder
 from xlhmm.reading.floor_plan import read_map
 from xlhmm.reading.model_rows import Model, WrittenModel
 from xlhmm.reading.networks.chains import read_arc_emissions, read_first_order, read_second_order
@@ -36,7 +36,7 @@ class Kind:
     """The keys that a scenario may give."""
     others: tuple[str, ...] = (*TABLES, *_NAMED, *_DATA)
     """The further keys that it takes, besides those of every lesson."""
-    with_data: Callable[[dict[str, Any], Lesson, Path | None], Lesson] = with_observations
+    with_data: Callable[[dict[str, Any], Lesson, Folder | None], Lesson] = with_observations
 
 
 _PLAIN_KIND = Kind("a plain model", (), read_plain, PLAIN_TABLES)

@@ -1,7 +1,6 @@
 """From the text of a lesson file to a `Lesson`."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from xlhmm.lesson.actions import with_actions
@@ -13,6 +12,7 @@ from xlhmm.messages import InputError, notice
 from xlhmm.reading import values
 from xlhmm.reading.actions import read_actions
 from xlhmm.reading.boundaries import with_plain_boundaries
+from xlhmm.reading.data.options import DATA_OPTIONS, Folder
 from xlhmm.reading.kinds import KIND_KEYS, kind_of
 from xlhmm.reading.model_rows import WrittenModel
 from xlhmm.reading.plain_model import PLAIN_TABLES
@@ -25,23 +25,22 @@ _SETTINGS = (
     *("states", "symbols", "learning", "as_printed", "room", "horizon", "log_base", "notation", "sheets"),
     *("family", "shared_sd", "features", "components", "step_labels", "my_path", "clamped", "compare"),
 )
-KEYS = (*PLAIN_TABLES, *_SETTINGS, *KIND_KEYS, "scenarios", "questions")
+KEYS = (*PLAIN_TABLES, *_SETTINGS, *KIND_KEYS, *DATA_OPTIONS, "scenarios", "questions")
 _FOREIGN_KEYS = {
     "n_components": "hmmlearn's word counts the states, so write `states`",
     "n_mix": "write `components`",
-    "column": "give the heading as `observation_name`, or several as `features`",
 }
 """Those for which the key with the nearest spelling would be wrong advice."""
 
 
-def parse_lesson(document: dict[str, Any], name: str, folder: Path | None = None) -> Lesson:
+def parse_lesson(document: dict[str, Any], name: str, folder: Folder | None = None) -> Lesson:
     """Check a lesson's keys and values. The files that it names are in `folder`, and it may lack observations."""
     check_format(document.get("format", FORMAT))
     if foreign := next((key for key in _FOREIGN_KEYS if key in document), None):
         raise InputError(f"the lesson: unknown key {foreign!r}; {_FOREIGN_KEYS[foreign]}")
     values.as_mapping(document, "the lesson", KEYS)
     _refuse_misplaced_settings(document)
-    document = with_plain_boundaries(document)
+    document = with_plain_boundaries({key: value for key, value in document.items() if key not in DATA_OPTIONS})
     kind = kind_of(document)
     written = WrittenModel(document, scenario_bodies(document, kind.tables), folder, read_settings(document, name))
     model = kind.read(written)
@@ -100,5 +99,6 @@ def _refuse_misplaced_settings(document: dict[str, Any]) -> None:
     for table in ("emission", "map") if "actions" in document else ("transition", "emission", "map"):
         written = document[table] if isinstance(document.get(table), dict) else {}
         for key, value in written.items():
-            if key in (*_SETTINGS, *PLAIN_TABLES, *KIND_KEYS) and not isinstance(value, dict):
+            is_option = key in DATA_OPTIONS and isinstance(value, str)  # a state may be called `missing`
+            if (is_option or key in (*_SETTINGS, *PLAIN_TABLES, *KIND_KEYS)) and not isinstance(value, dict):
                 raise InputError(f"{key} stands under [{table}]; move it above the first [table]")

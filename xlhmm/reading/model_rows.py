@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from xlhmm.lesson.networks.network import FIXED, Distribution, Keys, Network
 from xlhmm.lesson.table import STOP, Table
 from xlhmm.messages import InputError, notice, quoted, unknown
 from xlhmm.reading import values
+from xlhmm.reading.data.options import Folder
 from xlhmm.reading.entries import Names, TableReader
 from xlhmm.reading.rounding import summing_to_one
 
@@ -41,7 +41,7 @@ class WrittenModel:
     document: dict[str, Any]
     bodies: dict[str, dict[str, Any]]
     """The keys of each scenario."""
-    folder: Path | None
+    folder: Folder | None
     settings: dict[str, Any]
     ties: dict[Keys, Keys] = field(default_factory=dict)
     """For each tied row, the first of its group. `rows` fills it."""

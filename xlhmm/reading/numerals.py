@@ -3,19 +3,20 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from xlhmm.lesson.emissions import Allowed, Observation
 from xlhmm.lesson.model import Lesson, Sequences
 from xlhmm.messages import InputError, quoted
-from xlhmm.parsing.numbers import COMMA, POINT, as_word, decimal_marks, is_gap, is_number, read_number
+from xlhmm.parsing.numbers import COMMA, GAP_WORDS, POINT, as_word, decimal_marks, is_number, read_number
 from xlhmm.parsing.table import Table
 from xlhmm.reading.symbols import Alphabet, unknown_letter
 
 _NINES = re.compile(r"-99+[.,]9+|-999+([.,]0*)?")
-"""How weather records and surveys write a missing value."""
+_TYPED_GAPS = {"?", ".", "..", "-", "--", "–", "—", ":", "<na>", "n.a.", *GAP_WORDS}
+"""Other signs in a typed line, such as `...`, may be slips or stand for many numbers."""
 _BRACKETED_NUMBERS = re.compile(r"[(\[][^()\[\],]*+,[^()\[\]]*+[)\]]")
 _DOUBTFUL = re.compile(r"[.,][0-9]{3}$")
 
@@ -29,14 +30,9 @@ class Numerals(Alphabet):
     """The table of a data file that they stand in."""
     decimal: str | None = None
     """The mark that `--decimal` gave."""
-    missing: tuple[float | None, ...] = ()
-    """The numbers that stand for a missing value."""
-
-    def in_table(self, table: Table, decimal: str | None, missing: Iterable[str]) -> "Numerals":
-        return replace(self, table=table, decimal=decimal, missing=tuple(read_number(each, POINT) for each in missing))
 
     def find(self, word: str) -> float | None:
-        if is_gap(word):
+        if word.casefold() in _TYPED_GAPS:
             return math.nan
         number = read_number(word, POINT)
         return read_number(word, COMMA) if number is None else number
@@ -62,7 +58,8 @@ class Numerals(Alphabet):
     def _fault(self, word: str) -> str:
         if not word:
             return "it is blank"
-        return f"{quoted(word)} is not {self.allowed.words}. Correct it, or write ? for a missing observation"
+        remedy = f"give --missing {quoted(word)}" if self.table else "write ?"
+        return f"{quoted(word)} is not {self.allowed.words}. Correct it, or {remedy} for a missing observation"
 
     def mark_of(self, cells: Sequence[tuple[str, str]]) -> str:
         """The decimal mark of some (place, number). In a lesson or a sheet, a lone point is always one."""
@@ -99,7 +96,7 @@ class Numerals(Alphabet):
             if number is None:
                 than = "--decimal gives" if self.decimal else "the rest"
                 raise InputError(f"{place}, step {step}: {quoted(word)} has another decimal mark than {than}; use one")
-            if math.isnan(number) or number in self.missing:
+            if math.isnan(number):
                 return math.nan
             if not self.allowed.has(number):
                 raise InputError(f"{place}, step {step}: {self._fault(word)}")
@@ -111,8 +108,7 @@ class Numerals(Alphabet):
         remarks = {}
         for word, number in zip(words, np.concatenate(sequences).tolist() if sequences else (), strict=True):
             if _NINES.fullmatch(word):
-                kept = f"kept {word} as a number (write ? if it means missing)"
-                remarks["nines"] = f"took {word} as missing" if math.isnan(number) else kept
+                remarks["nines"] = f"kept {word} as a number (write ? if it means missing)"
             elif (
                 "mark" not in remarks
                 and _DOUBTFUL.search(word)

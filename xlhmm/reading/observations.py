@@ -1,11 +1,11 @@
 """The observations that a lesson file gives: written out, or in a file that it names."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError
+from xlhmm.reading.data.options import Folder
 from xlhmm.reading.grids import DATA_FILE
 from xlhmm.reading.numerals import alphabet_of
 from xlhmm.reading.sequences import sequences_in
@@ -20,11 +20,11 @@ def data_file_name(document: dict[str, Any]) -> str | None:
     )
 
 
-def with_observations(document: dict[str, Any], lesson: Lesson, folder: Path | None) -> Lesson:
+def with_observations(document: dict[str, Any], lesson: Lesson, folder: Folder | None) -> Lesson:
     if folder and (name := data_file_name(document)) and name not in lesson.symbols:
         from xlhmm.reading.data_file import read_observations  # slow to import, and `verify` never needs it
 
-        data = read_observations(folder / name, lesson)
+        data = read_observations(folder.path / name, lesson, folder.options)
         return data.given_to(replace(lesson, step_labels=data.labels if lesson.is_plain else ()))
     if lesson.family.width > 1:
         return replace(lesson, sequences=vectors_in(document, lesson))

@@ -20,7 +20,7 @@ from xlhmm.reading.numerals import alphabet_of
 from xlhmm.reading.saved_steps import step_cells
 from xlhmm.reading.vectors import encode_features
 from xlhmm.spreadsheet.areas import Address, Area, place_of
-from xlhmm.spreadsheet.book import Book, Changes, Expression, Failure, Lookup, Result
+from xlhmm.spreadsheet.book import Book, Changes, Expression, Failure, Lookup, Result, from_stored_text
 from xlhmm.spreadsheet.engines.bare import bare_xlsx
 from xlhmm.spreadsheet.engines.by_formualizer import calculate
 from xlhmm.spreadsheet.regions import Choices, Domain
@@ -82,7 +82,14 @@ class SavedCells:
         return self._computed(address) if isinstance(content, Expression) else content
 
     def word(self, address: Address) -> str:
-        return unicodedata.normalize("NFC", as_word(self.value(address)))
+        word = unicodedata.normalize("NFC", as_word(self.value(address)))
+        return self._unescaped_names.get(word, word)
+
+    @cached_property
+    def _unescaped_names(self) -> dict[str, str]:
+        """Each name under what it becomes in a program, such as openpyxl, that saves `_x000A_` as a line break."""
+        names = (*self.design.lesson.symbols, *self.design.lesson.states, *self.design.lesson.scenarios)
+        return {from_stored_text(name): name for name in names} | {name: name for name in names}
 
     def number(self, address: Address) -> float:
         value = self.value(address)

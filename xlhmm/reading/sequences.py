@@ -5,7 +5,7 @@ from typing import Any
 
 from xlhmm import limits
 from xlhmm.lesson.model import Lesson, Sequences
-from xlhmm.messages import InputError, counted, notice
+from xlhmm.messages import InputError, counted, notice, quoted
 from xlhmm.parsing.numbers import as_word
 from xlhmm.reading import values
 from xlhmm.reading.symbols import Alphabet
@@ -46,6 +46,11 @@ def written_words(document: dict[str, Any], alphabet: Alphabet) -> list[list[str
 def given_sequences(value: object, alphabet: Alphabet) -> Sequences:
     """What a program passes as `observations=`: one sequence, or a list of them."""
     several = isinstance(value, list) and bool(value) and all(isinstance(item, list) for item in value)
+    if isinstance(value, list) and several and all(len(item) == 2 and item[1] is None for item in value):
+        raise InputError(
+            f"observations begins with {quoted(tuple(value[0]))}, which may be a word with no tag, as NLTK holds it, "
+            "or a sequence of two steps; pass the words alone, as [word for word, _ in pairs], or write '?' for None"
+        )
     return sequences_in({"sequences" if several and not _is_column(value) else "observations": value}, alphabet)
 
 

@@ -15,7 +15,9 @@ from xlhmm.reading.data.wide import without_padding
 
 def find_column(table: Table, name: str) -> list[int]:
     """The columns that an option may mean: those with that heading, or else the one with that number."""
-    named = [n for n, heading in enumerate(table.header) if heading.casefold() == name.casefold()]
+    named = [
+        n for n, heading in enumerate(table.header) if heading.casefold() in (name.casefold(), f"#{name.casefold()}")
+    ]
     return named or [n for n in range(len(table.columns)) if name == str(table.margin + n + 1)]
 
 
@@ -91,14 +93,14 @@ def choose_column(table: Table, times: range, search: Search) -> int | None:
     own = [n for n in free if search.is_own_name(table.heading(n)) and _may_be_slips(table.columns[n])]
     named = [n for n in free if search.names_observations(table.heading(n))]
     varied = [n for n in holding if not cells.are_labels(table.columns[n])]
-    last_resorts = [] if holding else [named, _holding_under_step_names(table, times, free, search), free]
-    for candidates in (own, [n for n in named if n in holding], varied, holding, *last_resorts):
+    for candidates in (own, [n for n in named if n in holding or not holding], varied, holding):
         if len(candidates) == 1:
             _check_not_an_index(table, candidates[0], free, search)
             return candidates[0]
     if not holding:
         sought = "numbers" if search.of_numbers else f"the symbols {listed(search.alphabet.symbols)}"
-        raise InputError(f"no column plainly holds {sought}; name one with --column")
+        line, shown = table.body[0].number, _beginnings(table, free or range(len(table.columns)))
+        raise InputError(f"line {line}: no column plainly holds {sought} ({shown}); name one with --column")
     raise _which_column(table, varied or holding)
 
 
@@ -123,14 +125,6 @@ def _is_taken(table: Table, column: int, times: range, search: Search) -> bool:
     if column == 0 and heading in ("X", "n", "N", ""):  # R calls its row numbers X, and pandas nothing
         return column in times or cells.counts_up(own) or bool(table.header and not heading)
     return column in times or (cells.is_total(heading) and len(table.columns) > 2 and not search.of_numbers)
-
-
-def _holding_under_step_names(table: Table, times: range, free: list[int], search: Search) -> list[int]:
-    """A casino's steps are rolls, but a column headed `roll` may still hold what was rolled."""
-    if any(cells.is_meant_as_value(cell) for n in free for cell in table.columns[n][:20]):
-        return []
-    named = [n for n, name in enumerate(table.header) if search.names_steps(name) and n not in times]
-    return [n for n in named if search.fill(table.columns[n]) and not cells.counts_up(table.columns[n])]
 
 
 def _are_measurements(column: Sequence[str]) -> bool:
@@ -186,11 +180,17 @@ def _is_all_observations(table: Table, times: range, search: Search) -> bool:
     return True
 
 
+def _beginnings(table: Table, columns: Sequence[int]) -> str:
+    return "; ".join(
+        f"{table.name(n)} begins {' '.join(cell[:12] for cell in table.columns[n][:2])}" for n in columns[:3]
+    )
+
+
 def _which_column(table: Table, columns: Sequence[int]) -> InputError:
-    beginnings = [f"{table.name(n)} begins {' '.join(cell[:12] for cell in table.columns[n][:2])}" for n in columns[:3]]
     lines = ", or give --split lines if each line is a sequence, or --split none if they are all one"
     dated = table.header and table.has_labels and not headings.step_columns(table.header)
     return InputError(
-        f"the columns {listed(map(table.name, columns), 8)} could each be the observations ({'; '.join(beginnings)}); "
+        f"the columns {listed(map(table.name, columns), 8)} could each be the observations "
+        f"({_beginnings(table, columns)}); "
         f"choose with --column{'' if dated else lines}"
     )

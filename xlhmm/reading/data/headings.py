@@ -14,6 +14,8 @@ TIMES = re.compile(
     rf"(?i)(day|time[ _]?(step|stamp|point)?|date(time)?|week|month|quarter|qtr|year|yr|period|hour){_SUFFIX}|t"
     r"|jahr|monat|woche|datum|zeit|année|mois|jour|año|fecha|anno"
 )
+PARTS_OF_DATES = re.compile(r"(?i)mm|mo|mon|dd|dy")
+"""These name a time only after a year or a month."""
 ROW_NUMBERS = re.compile(rf"(?i)(step|position|pos|row|visit|wave){_SUFFIX}|index|idx|no\.?|nr\.?|[i#]|unnamed: 0")
 _SUBJECTS = re.compile(
     r"(?i)(subject|subj|participant|patient|person|individual|respondent|student|child|user|customer|player|animal"

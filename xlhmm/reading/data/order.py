@@ -7,8 +7,10 @@ from typing import NamedTuple
 from xlhmm.messages import InputError, quoted
 from xlhmm.parsing import cells
 from xlhmm.parsing.dates import Moment, has_year, is_date, timelines
-from xlhmm.parsing.numbers import POINT, is_number, read_number
+from xlhmm.parsing.numbers import is_number
 from xlhmm.parsing.table import Table
+from xlhmm.parsing.timing import time_as_number
+from xlhmm.reading.data import headings
 from xlhmm.reading.data.search import Search, Step
 
 _SEARCHED = 30
@@ -21,6 +23,8 @@ def time_columns(table: Table, search: Search) -> range:
     columns = [[row.cell(n) for row in table.body] for n in range(min(len(table.columns), _SEARCHED))]
     own = [search.is_own_name(table.heading(n)) for n in range(len(columns))]
     named = [search.names_time(table.heading(n)) and not own[n] for n in range(len(columns))]
+    for n in range(1, len(columns) - 1):
+        named[n] = named[n] or (named[n - 1] and bool(headings.PARTS_OF_DATES.fullmatch(table.heading(n))))
     dated = [_holds_dates(column, search) and not own[n] for n, column in enumerate(columns)]
     dated[-1] = dated[-1] and not is_number(columns[-1][0])
     months = [is_dated and column[0].strip(".").isalpha() for is_dated, column in zip(dated, columns, strict=True)]
@@ -31,8 +35,9 @@ def time_columns(table: Table, search: Search) -> range:
                 labels = [" ".join(filter(None, parts)) for parts in zip(*(columns[n] for n in span), strict=True)]
                 if 2 * sum(map(has_year, labels)) > len(labels) and (size == 1 or all(map(is_date, labels))):
                     return span
-    first = next((n for n, column in enumerate(columns) if named[n] or dated[n] or _counts_time(column, search)), None)
-    return range(0) if first is None else range(first, first + 1)
+    times = [n for n, column in enumerate(columns) if named[n] or dated[n] or _counts_time(column, search)]
+    times += [n for n, column in enumerate(columns) if not own[n] and _counts_steps(table.heading(n), column, search)]
+    return range(times[0], times[0] + 1) if times else range(0)
 
 
 def _holds_dates(column: list[str], search: Search) -> bool:
@@ -53,6 +58,13 @@ def _counts_time(column: list[str], search: Search) -> bool:
     return first is not None and search.names_time(first[0]) and bool(cells.numbering(column))
 
 
+def _counts_steps(heading: str, column: list[str], search: Search) -> bool:
+    """Whether it is headed such as `visit`, and mostly counts up."""
+    is_named = heading.casefold() in ("step", "visit", "wave", search.step_name.casefold())
+    numbers = cells.numbering(column) if is_named else []
+    return 2 * sum(after == before + 1 for before, after in pairwise(numbers)) >= len(numbers) > 0
+
+
 class Course(NamedTuple):
     """How a sequence's labels run."""
 
@@ -70,15 +82,10 @@ def course_of(steps: Sequence[Step]) -> Course:
     if 2 * len(dated) > len(steps):
         lines = timelines([step.label for step in dated])
     else:
-        dated = [step for step in steps if _as_number(step.label) is not None]
-        lines = [[(_as_number(step.label) or 0,) for step in dated]]
+        dated = [step for step in steps if time_as_number(step.label) is not None]
+        lines = [[(time_as_number(step.label) or 0,) for step in dated]]
     courses = [_course(dated, line) for line in lines] or [Course([], 0, 0, False)]
     return min(courses, key=lambda each: (min(len(each.falls), each.rises + each.ties), len(each.falls)))
-
-
-def _as_number(label: str) -> float | None:
-    found = cells.numbered(label)
-    return found[1] if found and found[0].isalpha() else read_number(label.replace(",", POINT), POINT)
 
 
 def _course(steps: Sequence[Step], moments: Sequence[Moment]) -> Course:

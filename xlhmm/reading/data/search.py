@@ -1,12 +1,13 @@
 """What is being looked for in a data file, and what the user said about it."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from xlhmm.parsing import cells
 from xlhmm.parsing.dates import is_date
-from xlhmm.parsing.numbers import is_gap, is_number, read_number
+from xlhmm.parsing.numbers import is_gap, is_number, read_number, without_flag
 from xlhmm.parsing.shape import CERTAIN
 from xlhmm.reading.data import headings
 from xlhmm.reading.data.options import DataOptions
@@ -22,6 +23,7 @@ class Step(NamedTuple):
     line: int
     word: str
     label: str = ""
+    """Its date or time."""
     others: tuple[str, ...] = ()
     """The further features, and then the action, where the lesson has them."""
 
@@ -40,6 +42,8 @@ class Search:
     """Whether `--column` may name several although the lesson has none, since its emissions are yet to be guessed."""
     actions: tuple[str, ...] = ()
     """The names of the lesson's actions, if it has any."""
+    filled_lines: Container[int] = ()
+    """The numbers of the file's lines that are not empty."""
     remarks: list[str] = field(default_factory=list)
     """What the notice must add: each thing that was done which the user might not expect."""
     _verdicts: dict[str, bool] = field(default_factory=dict)
@@ -55,7 +59,10 @@ class Search:
         return names if len(names) > 1 and (self.features or self.takes_features) else []
 
     def is_symbol(self, cell: str) -> bool:
-        return self.alphabet.find(cell) is not None
+        """Whether the cell is one observation, which may be a missing one or, among numbers, have a flag."""
+        if self.alphabet.find(cell) is not None or (cell in self.options.missing and cell not in ("", "none")):
+            return True
+        return self.of_numbers and (is_gap(cell) or without_flag(cell) != cell)
 
     def is_data(self, cell: str) -> bool:
         """Whether the cell is one observation, or a run of them such as `ACGT` or `2 3 3`."""
@@ -134,7 +141,8 @@ class Search:
         names, steps = row[:first], row[first:]
         if not names or any(map(self.names_observations, names)):
             return False
-        if len(steps) > 2 and is_date(steps[0]) and not any(map(is_date, names)):
-            return cells.counts_up(steps) or cells.counts_up(steps[::-1])
+        if len(steps) > 1 and is_date(steps[0]) and not any(map(is_date, names)):
+            intervals = [abs(after - before) for before, after in pairwise(cells.numbering(steps))]
+            return cells.are_labels(steps) and 0 not in intervals and 2 * intervals.count(1) >= len(intervals) > 0
         named = all(not name or self.names_rows(name) for name in names)
         return named and steps[0] in ("0", "1") and (list(row) == ["", "0"] or cells.counts_up(steps))

@@ -94,10 +94,15 @@ def _check_heading_is_no_slip(table: Table, search: Search) -> None:
         )
 
 
+def blank_on(line: int | str) -> InputError:
+    """Among symbols, a blank may be either a gap or a slip."""
+    return InputError(f"line {line}: the observation is blank; write ? for a missing one, or give --missing ''")
+
+
 def _down(table: Table, column: int, times: range, search: Search) -> list[Step]:
     blanks = [str(row.number) for row in table.body if not row.cell(column)]
-    if blanks and not search.of_numbers:
-        raise InputError(f"line {blanks[0]}: the observation is blank; write ? for a missing one")
+    if blanks and not search.of_numbers and "" not in search.options.missing:
+        raise blank_on(blanks[0])
     if blanks:
         which = f" under {quoted(table.name(column))}" if search.features or search.columns_named else ""
         search.remarks.append(f"took the blank{which} on line {listed(blanks, 3)} as missing")
@@ -113,9 +118,9 @@ def _in_row(row: Row, table: Table, search: Search) -> Found:
     while cells.is_total(table.heading(end - 1)):
         end -= 1
     order = wide.in_step_order(table, range(first, end), search)
-    dated = all(is_date(table.heading(n)) for n in order)
     gap = "?" if search.of_numbers else ""
-    found = [Step(row.number, row.cell(n) or gap, table.heading(n) if dated else "") for n in order]
+    times = wide.times_along(table, order, search)
+    found = [Step(row.number, row.cell(n) or gap, time) for n, time in zip(order, times, strict=True)]
     return Found([found], f"the row {quoted(row.cells[0].removesuffix(':'))}")
 
 
@@ -125,9 +130,11 @@ def _in_rows(table: Table, steps: range, search: Search) -> Found:
         return _in_row(table.body[0], table, search)
     order = wide.in_step_order(table, steps, search)
     rows = wide.unpadded([Row(row.number, [row.cell(n) for n in order]) for row in table.body], search)
-    return Found(
-        _across(rows, search), f"the columns {quoted(table.name(order[0]))} to {quoted(table.name(order[-1]))}"
-    )
+    lines = _across(rows, search)
+    if all(len(line) <= len(order) for line in lines):
+        times = wide.times_along(table, order, search)
+        lines = [[step._replace(label=time) for step, time in zip(line, times, strict=False)] for line in lines]
+    return Found(lines, f"the columns {quoted(table.name(order[0]))} to {quoted(table.name(order[-1]))}")
 
 
 def _in_lines(rows: list[Row], search: Search) -> list[list[Step]]:

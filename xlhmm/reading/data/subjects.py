@@ -1,13 +1,17 @@
 """What separates the sequences in a column of observations: a column of subjects, or empty rows."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 from xlhmm.messages import InputError, listed, quoted
+from xlhmm.parsing.dates import is_date
 from xlhmm.parsing.numbers import is_number
 from xlhmm.parsing.table import LIST, Table
+from xlhmm.parsing.timing import time_as_number
 from xlhmm.reading.data import headings
 from xlhmm.reading.data.columns import named_column
+from xlhmm.reading.data.gaps import with_empty_lines
 from xlhmm.reading.data.order import course_of, in_order
 from xlhmm.reading.data.search import Search, Step
 
@@ -29,6 +33,8 @@ def sequences_of(steps: list[Step], table: Table, used: Sequence[int], search: S
         varying = [quoted(table.name(n)) for n in subjects if len(set(_filled_down(table, n))) > 1]
         search.remarks.append(f"took each {varying[-1]} as a sequence")
         return [in_order(group, search) for group in groups]
+    if len(table.columns) == 1 and table.separator != LIST:
+        return [with_empty_lines(steps, search)]
     if split:
         return [steps if len(groups) > 1 else in_order(steps, search)]
     _check_one_subject(steps, table, others, search)
@@ -79,20 +85,53 @@ def _by_subject(steps: list[Step], table: Table, subjects: list[int]) -> list[li
 
 
 def _check_one_subject(steps: list[Step], table: Table, others: list[int], search: Search) -> None:
-    """Ask if the dates repeat, and another column parts them into runs that do not. Remark on any such column."""
-    course = course_of(steps)
-    muddled = course.dated and (course.ties or (course.falls and course.rises)) and not search.options.keep_order
+    """Ask if a column seems to name subjects, whatever its heading. Remark on a column of names that stand in runs."""
+    if search.options.keep_order:
+        return
+    remarks = []
     for n in sorted(others, key=lambda n: is_number(table.body[0].cell(n))):
-        cells, name = _filled_down(table, n), table.name(n)
-        if not 1 < len(set(cells)) <= len(cells) / 2:
+        names, heading = _filled_down(table, n), quoted(table.name(n))
+        if not 1 < len(set(names)) <= 2 / 3 * len(names) or search.names_time(table.heading(n)):
             continue
-        if muddled and (course.falls or not is_number(cells[0])):
-            courses = map(course_of, _by_subject(steps, table, [n]))
-            if all(not each.ties and not (each.falls and each.rises) for each in courses):
-                raise InputError(
-                    f"its dates begin again for each {quoted(name)}, such as {listed(dict.fromkeys(cells), 2)}; "
-                    f"give --by {quoted(name)} for a sequence each, or --keep-order for one sequence"
-                )
-        if not course.dated and n < 5 and not is_number(cells[0]) and len(list(groupby(cells))) == len(set(cells)):
-            search.remarks.append(f"joined the rows of every {quoted(name)} (--by parts them)")
-            return
+        if all(map(is_date, names)) and (not is_number(names[0]) or not table.header):
+            continue
+        in_runs = len(list(groupby(names))) == len(set(names))
+        counters = [m for m in others if in_runs and m != n and _begins_again(_filled_down(table, m), names, steps)]
+        if counters or _has_own_times(steps, table, n, in_runs):
+            again = f"the column {quoted(table.name(counters[0]))} begins" if counters else "its dates begin"
+            raise InputError(
+                f"{again} again for each {heading}, such as {listed(dict.fromkeys(names), 2)}; "
+                f"give --by {heading} for a sequence each, or --keep-order for one sequence"
+            )
+        if in_runs and n < 5 and not is_number(names[0]) and not is_date(steps[0].label):
+            remarks.append(f"joined the rows of every {heading} (--by parts them)")
+    search.remarks.extend(remarks[:1])
+
+
+def _begins_again(column: list[str], names: list[str], steps: list[Step]) -> bool:
+    """Whether the column rises within each run of one name, and falls back at the next."""
+    numbers = [number for number in map(time_as_number, column) if number is not None]
+    if len(numbers) < len(column):
+        return False
+    runs = [[number for _, number in run] for _, run in groupby(zip(names, numbers, strict=True), lambda row: row[0])]
+    if not all(before < after for run in runs for before, after in pairwise(run)):
+        return False
+    if len({run[0] for run in runs}) == 1:
+        return True
+    course = course_of(steps)
+    falls = sum(after[0] <= before[-1] for before, after in pairwise(runs))
+    return 2 * falls >= len(runs) and not (course.rises and not course.falls and not course.ties)
+
+
+def _has_own_times(steps: list[Step], table: Table, column: int, in_runs: bool) -> bool:
+    """Whether the times repeat or step back, but keep to an order under each name in the column."""
+    course, names = course_of(steps), _filled_down(table, column)
+    if not (course.ties or (course.falls and course.rises)):
+        return False
+    if not in_runs and not (course.falls and course.rises and course.dated):  # subjects may take turns at each time
+        is_always_there = 4 * max(Counter(names).values()) > 3 * len({step.label for step in steps})
+        may_count_hours = all(is_number(name) and (len(name) < 3 or not name.isdecimal()) for name in names)
+        if not is_always_there or may_count_hours or not course.ties:
+            return False
+    courses = map(course_of, _by_subject(steps, table, [column]))
+    return all(not each.ties and not (each.falls and each.rises) for each in courses)

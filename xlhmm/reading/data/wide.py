@@ -36,28 +36,32 @@ def step_columns(table: Table, search: Search) -> range | None:
         return None
     if not steps or not any(search.is_data(cell) for n in steps for cell in table.columns[n]):
         return _unnumbered_steps(table, search) if search.options.split == "lines" or len(table.body) == 1 else None
-    if search.options.split or len(table.body) == 1 or _says_so(table, steps, rest, search):
-        return range(steps.start, len(table.columns)) if steps.stop == len(table.header) else steps
-    return None
+    if not search.options.split and len(table.body) > 1:
+        first = table.header[steps[0]]
+        if search.of_numbers and is_date(first) and rest and not any(map(headings.names_subjects, table.header)):
+            names = listed((row.cell(0) for row in table.body), 3)
+            one_series = all(has_year(row.cell(0)) for row in table.body)
+            choice = "--split none joins them" if one_series else "--column with a row's name reads that one"
+            raise InputError(f"the rows {names} are each a series; {choice}, and --split lines reads them all apart")
+        if not _are_headed_as_steps(table, steps, search):
+            return None
+    return range(steps.start, len(table.columns)) if steps.stop == len(table.header) else steps
 
 
-def _says_so(table: Table, steps: range, rest: list[int], search: Search) -> bool:
-    """Whether the header alone shows that a row is a sequence. `day,die1,die2` and `me1,me2` do not."""
-    first, stem = table.header[steps[0]], headings.stem_of(table.header[steps[0]])
-    if headings.names_subjects(stem) or any(search.is_own_name(table.heading(n)) for n in rest):
-        return False
-    subjects = [table.columns[n] for n in rest if headings.names_subjects(table.heading(n))]
-    one_row_each = any(len(set(column)) == len(column) for column in subjects)
-    if search.of_numbers and is_date(first) and rest and not one_row_each:
-        names = listed((row.cell(0) for row in table.body), 3)
-        one_series = all(has_year(row.cell(0)) for row in table.body)
-        choice = "--split none joins them" if one_series else "--column with a row's name reads that one"
-        raise InputError(f"the rows {names} are each a series; {choice}, and --split lines reads them all apart")
+def _are_headed_as_steps(table: Table, steps: range, search: Search) -> bool:
+    """`t1,t2`, `1,2,3`, `Mon,Tue` and `Obs1,Obs2,Obs3` are. `x1,x2` and `day,obs1,obs2,obs3` may be several series."""
+    stem = headings.stem_of(table.header[steps[0]])
     if search.names_steps(stem) or not stem:
-        return len(steps) > 2 or not first.isdigit() or bool(rest)
-    if any(search.names_steps(table.heading(n)) for n in rest):
-        return False
-    return one_row_each or (len(steps) > 2 and len(stem) > 1 and search.names_observations(stem))
+        return len(table.header) > 2 or not table.header[steps[0]].isdigit()
+    has_steps_down = any(map(search.names_steps, table.header))
+    return len(steps) > 2 and len(stem) > 1 and search.names_observations(stem) and not has_steps_down
+
+
+def times_along(table: Table, columns: list[int], search: Search) -> list[str]:
+    """The headings of the columns, if they are dates or such as `day 3`; or else an empty label for each."""
+    names = [table.heading(n) for n in columns]
+    are_times = all(is_date(name) or search.names_time(headings.stem_of(name)) for name in names)
+    return names if are_times else [""] * len(names)
 
 
 def _unnumbered_steps(table: Table, search: Search) -> range | None:

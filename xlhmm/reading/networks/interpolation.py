@@ -1,7 +1,6 @@
 """Reading an interpolated language model: its weights, its training text and the text that it is tuned on."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from xlhmm import limits
@@ -13,6 +12,7 @@ from xlhmm.lesson.networks.ngrams import HISTORIES
 from xlhmm.messages import InputError
 from xlhmm.parsing.numbers import as_word
 from xlhmm.reading import values
+from xlhmm.reading.data.options import Folder
 from xlhmm.reading.entries import Names, TableReader
 from xlhmm.reading.grids import DATA_FILE
 from xlhmm.reading.model_rows import Model, Rows, WrittenModel, require
@@ -62,7 +62,7 @@ def with_sentences(lesson: Lesson, text: Text) -> Lesson:
     return lesson
 
 
-def with_written_text(document: dict[str, Any], lesson: Lesson, folder: Path | None) -> Lesson:
+def with_written_text(document: dict[str, Any], lesson: Lesson, folder: Folder | None) -> Lesson:
     """Any word may be observed, even one that the training text lacks."""
     if "observations" in document and "sequences" in document:
         raise InputError("give observations or sequences, not both")
@@ -72,5 +72,5 @@ def with_written_text(document: dict[str, Any], lesson: Lesson, folder: Path | N
     if value is None:
         return replace(lesson, sequences=())
     if folder and isinstance(value, str) and DATA_FILE.fullmatch(value) and " " not in value:
-        return with_sentences(lesson, sentences_of(text_in(folder / value), value))
+        return with_sentences(lesson, sentences_of(text_in(folder.path / value, folder.options.encoding), value))
     return with_sentences(lesson, sentences_of([value], "observations"))

@@ -7,6 +7,7 @@ from xlhmm import limits
 from xlhmm.files import is_spreadsheet, read_bytes, text_of
 from xlhmm.messages import InputError, reading
 from xlhmm.reading import values
+from xlhmm.reading.data.options import Folder
 from xlhmm.reading.grids import DATA_FILE
 
 
@@ -18,7 +19,7 @@ def text_in(path: Path, encoding: str | None = None) -> str:
         return values.as_text(text_of(content, encoding), "its text", limits.DATA_BYTES)
 
 
-def inline_or_file(document: dict[str, Any], key: str, folder: Path | None) -> tuple[object, str]:
+def inline_or_file(document: dict[str, Any], key: str, folder: Folder | None) -> tuple[object, str]:
     """What `key` gives, or else the text of the file that `key_file` names; and what messages call it."""
     other = f"{key}_file"
     if key in document and other in document:
@@ -28,5 +29,5 @@ def inline_or_file(document: dict[str, Any], key: str, folder: Path | None) -> t
     value = document.get(key)
     if folder and (other in document or (isinstance(value, str) and DATA_FILE.fullmatch(value) and " " not in value)):
         name = values.as_text(document.get(other, value), other)
-        return text_in(folder / name), name
+        return text_in(folder.path / name, folder.options.encoding), name
     return value, key

@@ -19,6 +19,7 @@ from xlhmm.parsing.shape import CERTAIN, Sought
 from xlhmm.parsing.sheets import sheets_of
 from xlhmm.parsing.table import Table
 from xlhmm.reading import values
+from xlhmm.reading.data.options import Folder
 from xlhmm.reading.grids import DATA_FILE
 
 _HEADS = re.compile(r"(first|second|source|target|input|output|query|right|wrong|typed|seq(uence)?[ _]?[12ab]?)", re.I)
@@ -114,8 +115,8 @@ def _encoded(written: object, place: str, lesson: Lesson) -> tuple[int, ...]:
     return tuple(found)
 
 
-def with_written_pairs(document: dict[str, Any], lesson: Lesson, folder: Path | None) -> Lesson:
+def with_written_pairs(document: dict[str, Any], lesson: Lesson, folder: Folder | None) -> Lesson:
     value = document["pairs"]
     if folder and isinstance(value, str) and DATA_FILE.fullmatch(value):
-        return with_pairs_in(lesson, folder / value)
+        return with_pairs_in(lesson, folder.path / value, folder.options.encoding)
     return with_pairs(lesson, value, "pairs")

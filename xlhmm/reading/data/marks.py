@@ -1,0 +1,94 @@
+"""What stands in a column besides its values: marks and codes for a missing observation, and flags."""
+
+import re
+from collections.abc import Sequence
+
+from xlhmm.messages import InputError, counted, listed, quoted
+from xlhmm.parsing.numbers import is_gap, is_number, without_flag
+from xlhmm.reading.data.search import Search
+
+_CODE = re.compile(r"(-?99+|-9)([.,](9+0*|0*))?|-3276[78]([.,]0*)?|-?(777+|888+)")
+"""How weather records and surveys write a missing value."""
+_NOTHING_ELSE = "none"
+
+_Cells = Sequence[tuple[int, str]]
+"""One column's words, each after the number of its line."""
+
+
+def plain_words(cells: _Cells, search: Search) -> list[str]:
+    """The column's words, with ? for each missing observation, and numbers without their flags."""
+    marks = [mark for mark in search.options.missing if mark != _NOTHING_ELSE]
+    codes = {search.alphabet.find(mark) for mark in marks if is_number(mark)} - {None}
+    written = dict.fromkeys(word for _, word in cells)
+    plain = {word: without_flag(word) if search.of_numbers else word for word in written}
+    flagged = [word for _, word in cells if plain[word] != word]
+    if flagged:
+        search.remarks.append(f"passed over {counted(len(flagged), 'flag')}, as in {quoted(flagged[0])}")
+    missing = [word for word in written if plain[word] in marks or search.alphabet.find(plain[word]) in codes]
+    if search.of_numbers:
+        rest = {word: bare for word, bare in plain.items() if word not in missing}
+        signs = [word for word, bare in rest.items() if _is_sign(bare)]
+        if _NOTHING_ELSE in search.options.missing:
+            dashes = [word for word in signs if not word.strip("-–—−")]
+            search.remarks.extend(f"took {quoted(dash)} as 0" for dash in dashes)
+            _refuse_signs([word for word in signs if word not in dashes], cells)
+            plain |= dict.fromkeys(dashes, "0")
+        else:
+            _ask_about_codes(rest, cells, search)
+            _ask_about_signs(signs, [*missing, *(word for word, bare in rest.items() if is_gap(bare))], plain, cells)
+            missing += signs
+    if missing and "?" in search.alphabet.symbols:
+        raise InputError("? is one of the symbols, so no observation can be missing; leave --missing out")
+    if missing:
+        search.remarks.append(f"took {listed(map(quoted, missing), 3)} as missing")
+    plain |= dict.fromkeys(missing, "?")
+    return [plain[word] for _, word in cells]
+
+
+def _is_sign(word: str) -> bool:
+    """Whether it has no letter or digit, as `-`, `...` and `*****` have not."""
+    return word not in ("?", "") and "∞" not in word and not any(map(str.isalnum, word))
+
+
+def _line_of(word: str, cells: _Cells) -> int:
+    return next(line for line, each in cells if each == word)
+
+
+def _refuse_signs(signs: list[str], cells: _Cells) -> None:
+    if signs:
+        raise InputError(
+            f"line {_line_of(signs[0], cells)}: {quoted(signs[0])} is no number, and --missing none says that it is "
+            f"not missing; correct it, or add --missing {quoted(signs[0])}"
+        )
+
+
+def _ask_about_signs(signs: list[str], gaps: list[str], plain: dict[str, str], cells: _Cells) -> None:
+    """Where a column has two kinds of mark they may mean two things, as a dash for 0 does beside a dot."""
+    kinds = list(dict.fromkeys(plain[word] for word in (*signs, *gaps)))
+    if signs and len(kinds) > 1:
+        doubtful = dict.fromkeys(plain[word] for word in signs)
+        every = " ".join(f"--missing {quoted(mark)}" for mark in doubtful)
+        shown = listed("a blank or ?" if mark == "?" else quoted(mark) for mark in kinds)
+        raise InputError(
+            f"line {_line_of(signs[0], cells)}: the column has several kinds of mark ({shown}), which may not all "
+            f"mean missing; give {every} if they do. If a dash means 0, name only the others, and add --missing none"
+        )
+
+
+def _ask_about_codes(plain: dict[str, str], cells: _Cells, search: Search) -> None:
+    """A number such as -999 or 99 may be a code, if it lies outside the rest of the column."""
+    numbers = {word: search.alphabet.find(bare) or 0 for word, bare in plain.items() if is_number(bare)}
+    codes = [word for word in numbers if _CODE.fullmatch(plain[word].replace("−", "-"))]
+    rest = [number for word, number in numbers.items() if word not in codes]
+    low, high = min(rest, default=0), max(rest, default=0)
+    for word in codes:
+        code = numbers[word]
+        if code < 0:
+            is_apart = code < low and (code <= -99 or low >= 0)
+        else:
+            is_apart = len(rest) > 1 and code - high > high - low and code > 1.5 * high
+        if is_apart:
+            raise InputError(
+                f"line {_line_of(word, cells)}: {quoted(word)} may be a code for a missing observation; "
+                f"give --missing {plain[word]} if it is, or --missing none if it is a value"
+            )
