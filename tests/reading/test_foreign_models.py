@@ -41,7 +41,8 @@ def test_tables_in_long_form(form):
 
 @pytest.mark.parametrize("start", ["W P\n0 0.3\n1 0.7", "1 0.7\n0 0.3", "state,p\n0,30%\n1,70%"])
 def test_a_start_in_long_form(start):
-    assert xlhmm.load_lesson(WIDE | {"start": start, "observations": "0"}).table.start.tolist() == [0.3, 0.7]
+    lesson = xlhmm.load_lesson(WIDE | {"start": start, "observations": "0"})
+    assert dict(zip(lesson.states, lesson.table.start, strict=True)) == {"0": 0.3, "1": 0.7}
 
 
 def test_long_form_leaves_zeros_out_and_may_start_and_stop():

@@ -10,7 +10,7 @@ from xlhmm.parsing.numbers import is_gap, is_number
 
 _NUMBERED = re.compile(r"([^0-9]*+)([0-9]{1,15})(?:\.0+)?([^0-9]*+)")
 _SPOILT = re.compile(
-    r"(?i)[-+<>~≈]? ?[0-9](?!.*[^\W\d]{3}).{0,30}|#[A-Z/0]+[!?]|[^\w#]{1,2}|[-+]?inf(inity)?"
+    r"(?i)([-+<>~≈]|about|approx\.?|ca\.?)? ?[0-9](?!.*[^\W\d]{3}).{0,30}|#[A-Z/0]+[!?]|[^\w#]{1,2}|[-+]?inf(inity)?"
     r"|zero|one|two|three|four|five|six|seven|eight|nine|ten|missing|unknown|true|false"
 )
 _TOTAL = re.compile(

@@ -112,7 +112,7 @@ class Shape:
         unlike = sum(kind not in (self.kinds[n], Kind.BLANK) for n, kind in kinds.items())
         otherwise = Fit.WORDS if self._is_as_wide(row) else Fit.NOTE
         is_full = alike == len(self._typed) and self._is_as_wide(row)
-        if cells.is_rule(row.cells):
+        if cells.is_rule(row.cells) or self._is_legend(row):
             return Fit.NOTE
         is_named = self.sought.any_label or (self.kinds[0] == Kind.WORD and cells.may_be_name(row.cells[0]))
         if self._has_summaries and self._is_summary(row) and not (is_named and is_full):
@@ -134,6 +134,11 @@ class Shape:
         if any(map(str.isdigit, label)):
             return Fit.DOUBTFUL if is_date(label) else Fit.ROW
         return Fit.DOUBTFUL if self._usual_label.isalpha() else Fit.NOTE
+
+    def _is_legend(self, row: Row) -> bool:
+        """Whether it explains a mark, as `* estimated` and `... not available` do."""
+        is_mark = is_gap(row.cells[0]) and row.cells[0] != "?" and not any(map(str.isalpha, row.cells[0]))
+        return is_mark and self.sought.kind(row.cell(1)) == Kind.WORD and Kind.WORD not in self.kinds[1:2]
 
     def _is_summary(self, row: Row) -> bool:
         """Whether it is worded as a row of totals or as a footnote."""

@@ -66,7 +66,9 @@ def _on_each_calendar(pairs: _Pairs) -> Iterator[list[int]]:
         yield _skipped([(b[0] - a[0]) * max(periods, a[1]) + b[1] - a[1] for a, b in pairs])
     if has_days and all(moment[1] <= 12 for pair in pairs for moment in pair):
         days = [(_day_number(before), _day_number(after)) for before, after in pairs]
-        yield _with_hours(pairs, _working_days(days) or [after - before for before, after in days])
+        yield _with_hours(pairs, [after - before for before, after in days])
+        if working := _working_days(days):
+            yield _with_hours(pairs, working)
 
 
 def _day_number(moment: Moment) -> int:

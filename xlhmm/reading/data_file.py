@@ -82,7 +82,7 @@ def _reader(search: Search) -> TableReader:
         names = search.columns_named if not find_column(table, options.column or "") else [options.column or ""]
         if options.column and not (names and all(find_column(table, name) for name in names)):
             return 0
-        wants_several = bool(search.features) or (options.column is not None and not table.header)
+        wants_several = bool(search.features) or (options.column or "").isdigit()
         return 2 if wants_several and len(table.columns) > 1 and table.separator != options.decimal else 1
 
     sought = Sought(cache(search.is_meant_as_data), search.known_headings)
@@ -104,15 +104,24 @@ def _in_text(text: str, search: Search) -> Data:
         if not is_prompt and (records := fasta_records(text)):
             return _encoded(Found([_in_record(record, search) for record in records]), search)
     if search.options.split != "blank":  # in a file of one column, pandas writes a missing value as ""
-        is_missing = search.of_numbers or "" in missing
-        if not is_missing and (blank := re.search(r'(?m)(?<=\n)""$', text.rstrip('"\n'))):
-            raise blank_on(text.count("\n", 0, blank.start()) + 1)
-        text = re.sub(r'(?m)^""$', "?" if is_missing else "", text)
+        text = re.sub(r'(?m)^""$(?=\n?(.*))', lambda line: _for_blank(line, search), text)
 
     def interpret(table: Table) -> Data:
         return _in_table(_with_commented_header(table, lines, search), replace(search, remarks=[]))
 
     return _reader(search).read_text(text, interpret)
+
+
+def _for_blank(line: re.Match[str], search: Search) -> str:
+    """What to write for a line of `""`. Above a heading it is only an empty line."""
+    following = line[1].strip(' "')
+    if following and not search.is_data(following):
+        return ""
+    if search.of_numbers or "" in search.options.missing:
+        return "?"
+    if following and line.start():
+        raise blank_on(line.string.count("\n", 0, line.start()) + 1)
+    return ""
 
 
 def _with_commented_header(table: Table, lines: list[str], search: Search) -> Table:

@@ -239,5 +239,6 @@ def _checked(grid: Grid) -> Grid:
         for head, count in Counter(heads).items():
             if count > 1 or not head:
                 fault = f"the head {quoted(head)} stands twice" if head else "a row or a column has no head"
-                raise InputError(f"{grid.place}: {fault}; give each its own name")
+                long = ", or in long form just a condition, an outcome and a probability to a row" if head else ""
+                raise InputError(f"{grid.place}: {fault}; give each its own name{long}")
     return grid

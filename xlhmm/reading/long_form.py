@@ -15,8 +15,9 @@ def widened(table: Sequence[Sequence[object]]) -> list[list[str]] | None:
     if not table or len(table[-1]) != 3 or not table[0]:
         return None
     lines = [[as_word(cell) for cell in line] for line in table]
-    header = lines.pop(0) if number_in(lines[0][-1]) is None else []
-    if not lines or any(len(line) != 3 or number_in(line[2]) is None for line in lines):
+    is_headed = number_in(lines[0][-1]) is None and lines[0][:1] not in (line[:1] for line in lines[1:])
+    header = lines.pop(0) if is_headed else []
+    if any(len(line) != 3 for line in lines) or all(number_in(line[2]) is None for line in lines):
         return None
     lines = [[as_typed(condition), as_typed(outcome), number] for condition, outcome, number in lines]
     if not _is_long(lines, header):

@@ -84,7 +84,7 @@ def _ask_about_codes(plain: dict[str, str], cells: _Cells, search: Search) -> No
     for word in codes:
         code = numbers[word]
         if code < 0:
-            is_apart = code < low and (code <= -99 or low >= 0)
+            is_apart = code < low and (low >= 0 or code <= -999 or code <= min(-99, 1.5 * low))
         else:
             is_apart = len(rest) > 1 and code - high > high - low and code > 1.5 * high
         if is_apart:

@@ -30,6 +30,7 @@ def sequences_in(table: Table, search: Search) -> Found:
     if row := wide.named_row(table, search):
         return _in_row(row, table, search)
     _check_heading_is_no_slip(table, search)
+    _check_dash_is_no_unit(table, search)
     table.check_rows()
     if table.header and not search.options.column and (steps := wide.step_columns(table, search)):
         return _in_rows(table, steps, search)
@@ -92,6 +93,14 @@ def _check_heading_is_no_slip(table: Table, search: Search) -> None:
             f"line {table.top}: {unknown('symbol', doubtful[0], alphabet.symbols)}. "
             f"If it is a heading and no observation, say so with --column {quoted(doubtful[0])}"
         )
+
+
+def _check_dash_is_no_unit(table: Table, search: Search) -> None:
+    """The only dash of a file of one column, under its heading, may say that it has no units."""
+    column = table.columns[0] if search.of_numbers and len(table.header) == len(table.columns) == 1 else []
+    if column[:1] == ["-"] and "-" not in column[1:] and not search.options.missing:
+        line = table.body[0].number
+        raise InputError(f"line {line}: '-' may be a row of units or a missing value; delete it, or give --missing -")
 
 
 def blank_on(line: int | str) -> InputError:

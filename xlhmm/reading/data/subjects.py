@@ -1,5 +1,6 @@
 """What separates the sequences in a column of observations: a column of subjects, or empty rows."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby, pairwise
@@ -31,6 +32,8 @@ def sequences_of(steps: list[Step], table: Table, used: Sequence[int], search: S
     subjects = [named_column(table, by, "--by")] if by else [n for n in others if _tells_apart(table, n, search)]
     if len(groups := _by_subject(steps, table, subjects)) > 1 and not split:
         varying = [quoted(table.name(n)) for n in subjects if len(set(_filled_down(table, n))) > 1]
+        for n in [] if by else subjects:
+            _check_spellings(table, n)
         search.remarks.append(f"took each {varying[-1]} as a sequence")
         return [in_order(group, search) for group in groups]
     if len(table.columns) == 1 and table.separator != LIST:
@@ -71,6 +74,18 @@ def _tells_apart(table: Table, column: int, search: Search) -> bool:
     taking_turns = len(set(cells)) <= len(cells) / 2 if is_number(cells[0]) else len(set(cells)) < len(cells)
     steps = (table.columns[n] for n, name in enumerate(table.header) if search.names_steps(name))
     return taking_turns and (cells[0] not in ("0", "1") or any(len(set(s[:2])) == 1 for s in steps))
+
+
+def _check_spellings(table: Table, column: int) -> None:
+    """`Ann`, `ANN` and `Ann.` may be one subject."""
+    first_spellings: dict[str, str] = {}
+    for row, name in zip(table.body, _filled_down(table, column), strict=True):
+        first = first_spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if first != name:
+            raise InputError(
+                f"line {row.number}: {quoted(name)} and {quoted(first)} may be one subject; spell them alike, "
+                f"or give --by {quoted(table.name(column))} if they are two"
+            )
 
 
 def _by_subject(steps: list[Step], table: Table, subjects: list[int]) -> list[list[Step]]:
