@@ -8,6 +8,7 @@ import pytest
 from helpers import run
 
 import xlhmm
+from xlhmm.reading.corpus import read_corpus
 
 LEVELS = {"family": "gaussian", "start": [1], "transition": [[1]], "emission": [[0, 900]], "iterations": 0}
 GRADES = {"symbols": "123", "start": [1], "transition": [[1]], "emission": [[0.5, 0.3, 0.2]], "iterations": 0}
@@ -60,6 +61,7 @@ def shape_of(words):
         ("2024-06-01 22:00|2024-06-01 23:00|2024-06-02 02:00", "time", "xx??x"),
         ("10:00:01|10:10:00|10:20:02|10:50:00", "time", "xxx??x"),
         ("21/05/2011,21.00.00|21/05/2011,22.00.00|22/05/2011,00.00.00", "Date,Time", "xx?x"),
+        ("1|2|3|3|4|5|7", "day", "xxxxxx?x"),
         ("1600000000|1600003600|1600010800", "timestamp", "xx?x"),
     ],
 )
@@ -76,6 +78,7 @@ def test_a_jump_in_time_is_asked_about(times, heading, shape, read):
         ("2024-06-06|2024-06-07|2024-06-10|2024-06-11", "date"),
         ("2024-07-02|2024-07-03|2024-07-05|2024-07-08", "date"),
         ("2024-03-26|2024-03-27|2024-03-28|2024-04-02|2024-04-03|2024-04-04", "date"),
+        ("30-Dec-99|31-Dec-99|03-Jan-00|04-Jan-00", "date"),
         ("2024-01-31|2024-02-29|2024-03-28|2024-04-30", "date"),
         ("01/11/2023|01/12/2023|01/01/2024|01/02/2024", "date"),
         ("2001-03-29|2002-04-14|2003-03-20|2004-05-02", "date"),
@@ -141,6 +144,10 @@ def test_skipped_visits_change_the_likelihood(tmp_path):
         ),
         ("x y\n1.5 7\n2.5 9\n* estimated", {"column": "x"}, "1.5 2.5"),
         ('Report\n""\nflow\n4.5\n""\n3', {}, "4.5 ? 3"),
+        ("flow\n---\n4.5\n3", {}, "? 4.5 3"),
+        ("flow\n-----\n4.5\n3\n-----", {}, "4.5 3"),
+        ("| flow |\n|---|\n| 4.5 |\n| 3 |", {}, "4.5 3"),
+        ("day,rate\n,%\n1,3.5\n2,4.5", {}, "3.5 4.5"),
         ("3,78\n1,55\n4,80", {"decimal": ","}, "3.78 1.55 4.8"),
         ("3,78\n1,55\n4,80", {"column": 2}, "78 55 80"),
         ("3,78\n1,55\n4,80", {"column": 1}, "3 1 4"),
@@ -189,6 +196,8 @@ def test_a_cell_with_no_letter_or_digit_is_missing(table, mark, read):
         ("7,0,5.5\n7,4,6\n7,9,2\n3,1,7\n3,5,8", {"column": 3}, "--by '1'"),
         ("id,y\nAnn,5\nANN,6\nBob,1\nBob,2", {}, "line 3: 'ANN' and 'Ann' may be one subject.*--by 'id'"),
         ("flow\n-\n4.5\n3", {}, "line 2: '-' may be a row of units.*--missing -"),
+        ("1.5 2.5 ... 3.5", {}, "line 1: ... may stand for items left out"),
+        ("PTNUM,age,y\n1,52.1,1\n1,53,2\n2,29.5,1\n2,30.5,3\n3,35.2,1\n3,36,1", {"column": "y"}, "--by 'PTNUM'"),
         ("flow\nabout 4.5\n3.5\n2", {}, "line 2.*'about 4.5' is not a number"),
         ("id,x1,x2\nA,5,6\nB,1,2", {}, "x1, x2 could each be.*--split lines"),
         ("day,y\n1,5\n2,6\n99999,7", {"gaps": "missing"}, "over the limit"),
@@ -221,6 +230,22 @@ def test_an_empty_row_of_a_sheet(tmp_path):
     book.save(tmp_path / "data.xlsx")
     lesson = xlhmm.load_lesson(LEVELS, observations=tmp_path / "data.xlsx", gaps="missing")
     assert lesson.words == ("3.5", "?", "4.5", "2")
+
+
+def test_tags_before_their_words_are_asked_about(tmp_path):
+    (tmp_path / "corpus.tsv").write_text("DET\tThe\nNOUN\tcat\nVERB\truns\n\nDET\tA\nNOUN\tdog\n")
+    with pytest.raises(xlhmm.InputError, match=r"corpus.tsv: its first column, which begins 'DET'.*--tag-column 1"):
+        read_corpus(tmp_path / "corpus.tsv")
+    assert read_corpus(tmp_path / "corpus.tsv", tag_column=1)[1] == (("A", "DET"), ("dog", "NOUN"))
+
+
+def test_a_code_page_serves_the_files_that_a_lesson_names(tmp_path):
+    (tmp_path / "moves.csv").write_bytes("state,été,hiver\nété,0.9,0.1\nhiver,0.2,0.8".encode("cp1252"))
+    (tmp_path / "lesson.toml").write_text('transition = "moves.csv"\nobservations = "hiver"')
+    with pytest.raises(xlhmm.InputError, match=r"moves.csv.*line 1 is not Unicode text.*--encoding"):
+        xlhmm.load_lesson(tmp_path / "lesson.toml")
+    copy = xlhmm.new(tmp_path / "copy.toml", tmp_path / "lesson.toml", encoding="cp1252")
+    assert xlhmm.load_lesson(copy).states == ("été", "hiver")
 
 
 def test_a_lesson_says_how_to_read_its_own_file(tmp_path):

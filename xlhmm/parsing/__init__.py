@@ -1,4 +1,4 @@
-"""Numbers, dates, tables, printed lists and FASTA, as people save them. Nothing here knows of HMMs.
+"""Numbers, dates, gaps in time, tables, printed lists and FASTA. Nothing here knows of HMMs.
 
 Data files, pasted grids, pairs and rosters all go through `dialects.TableReader`. The caller says what a value looks
 like and which headings it knows. The reader then cuts the text at each separator in turn.

@@ -62,14 +62,19 @@ class _Finder:
         self.shape = Shape.of([row for row in rows if not self._is_known(row)] or rows, sought)
         self.headers = Headers(self.shape, separator)
         self.fits = [self._fit(n) for n in range(len(rows))]
-        found = [n for n, fit in enumerate(self.fits) if fit == Fit.ROW] or [0]
-        dashed = {tuple(row.cells) for row in rows[found[0] : found[-1]] if self._is_dashed_out(row)}
-        self.fits = [Fit.ROW if tuple(row.cells) in dashed else fit for row, fit in zip(rows, self.fits, strict=True)]
+        marks = self._dashes_for_values()
+        self.fits = [Fit.ROW if tuple(row.cells) in marks else fit for row, fit in zip(rows, self.fits, strict=True)]
 
-    def _is_dashed_out(self, row: Row) -> bool:
-        """Whether it is such as `---`, which among bare values stands for a missing one, and is no rule."""
-        is_as_wide = self.shape.is_bare and len(row.cells) == len(self.shape.kinds)
-        return is_as_wide and cells.is_rule(row.cells) and all(map(self.shape.sought.is_value, row.cells))
+    def _dashes_for_values(self) -> set[tuple[str, ...]]:
+        """Rows such as `---` that are missing values, and no rules: among bare values, or too short to underline."""
+        found = [n for n, fit in enumerate(self.fits) if fit == Fit.ROW]
+        if not (found and self.shape.is_bare and self.separator != "|"):
+            return set()
+        first, width = found[0], len(self.shape.kinds)
+        if first > 1 and len(self.rows[first - 1].cells[0]) < len(self.rows[first - 2].cells[0]):
+            first -= 1
+        rules = [row.cells for row in self.rows[first : found[-1]] if cells.is_rule(row.cells)]
+        return {tuple(rule) for rule in rules if len(rule) == width and all(map(self.shape.sought.is_value, rule))}
 
     def _is_known(self, row: Row) -> bool:
         """Whether its names make it a header, although it may hold numbers."""

@@ -130,7 +130,8 @@ class Shape:
     def _fit_of_odd_label(self, row: Row, label: str) -> Fit:
         """Of a row that has values. Under dates or numbers, a word in any language heads a summary."""
         if not label:
-            return Fit.ROW if any(cell and not is_gap(cell) for cell in row.cells) else Fit.NOTE  # dashes for units
+            is_units = all(is_gap(cell) or not any(map(str.isalnum, cell)) for cell in row.cells)  # such as - and %
+            return Fit.NOTE if is_units else Fit.ROW
         if any(map(str.isdigit, label)):
             return Fit.DOUBTFUL if is_date(label) else Fit.ROW
         return Fit.DOUBTFUL if self._usual_label.isalpha() else Fit.NOTE

@@ -8,7 +8,7 @@ from statistics import median_low
 import numpy as np
 
 from xlhmm.parsing.cells import numbered
-from xlhmm.parsing.dates import Moment, is_date, timelines
+from xlhmm.parsing.dates import Moment, has_year, is_date, timelines
 from xlhmm.parsing.numbers import POINT, read_number
 
 _DAY = 86_400
@@ -29,7 +29,7 @@ def time_as_number(label: str) -> float | None:
 def skipped_steps(pairs: Sequence[tuple[str, str]]) -> list[int]:
     """How many steps are skipped between each pair of times, under the reading of them all that skips fewest.
 
-    Time that steps back has begun a new day or year, and skips nothing. Where rows share a time, or keep to no
+    Time that steps back has begun a new day or year, and skips nothing. Where many rows share a time, or keep to no
     regular step, they are events, and none is skipped either.
     """
     labels = [label for pair in pairs for label in pair]
@@ -38,7 +38,7 @@ def skipped_steps(pairs: Sequence[tuple[str, str]]) -> list[int]:
         lines = [list(zip(line[::2], line[1::2], strict=True)) for line in timelines(labels)]
         falls = [sum(after < before for before, after in line) for line in lines]
         for line, count in zip(lines, falls, strict=True):
-            readings += _on_each_calendar(line) if count == min(falls) else []
+            readings += _on_each_calendar(line, has_year(labels[0])) if count == min(falls) else []
     elif len(times := [time for time in map(time_as_number, labels) if time is not None]) == len(labels):
         readings.append(_skipped([after - before for before, after in zip(times[::2], times[1::2], strict=True)]))
     return min(readings, key=sum, default=[0] * len(pairs))
@@ -47,15 +47,16 @@ def skipped_steps(pairs: Sequence[tuple[str, str]]) -> list[int]:
 def _skipped(intervals: Sequence[float], in_whole_units: bool = True) -> list[int]:
     """A step is the usual interval, or else the shortest, or else the most whole units that go into them all."""
     forward = [interval for interval in intervals if interval > 0]
-    if forward and 0 not in intervals and math.isfinite(max(forward) / min(forward)):
+    if forward and 5 * intervals.count(0) <= len(intervals) and math.isfinite(sum(map(abs, intervals)) / min(forward)):
         are_whole = in_whole_units and all(interval % 1 == 0 for interval in forward)
         for step in (median_low(forward), min(forward), *([math.gcd(*map(int, forward))] if are_whole else [])):
-            if all(abs(each / step - max(1, round(each / step))) <= _JITTER for each in forward):
+            off_step = sum(abs(each / step - max(1, round(each / step))) > _JITTER for each in forward)
+            if 10 * off_step < len(forward):
                 return [max(0, round(interval / step) - 1) for interval in intervals]
     return [0] * len(intervals)
 
 
-def _on_each_calendar(pairs: _Pairs) -> Iterator[list[int]]:
+def _on_each_calendar(pairs: _Pairs, has_years: bool) -> Iterator[list[int]]:
     """The steps skipped if a step is measured in years, in parts of a year, or in days and hours."""
     if all(before[0] != after[0] for before, after in pairs):
         yield _skipped([after[0] - before[0] for before, after in pairs])
@@ -67,16 +68,16 @@ def _on_each_calendar(pairs: _Pairs) -> Iterator[list[int]]:
     if has_days and all(moment[1] <= 12 for pair in pairs for moment in pair):
         days = [(_day_number(before), _day_number(after)) for before, after in pairs]
         yield _with_hours(pairs, [after - before for before, after in days])
-        if working := _working_days(days):
+        if has_years and (working := _working_days(days)):
             yield _with_hours(pairs, working)
 
 
 def _day_number(moment: Moment) -> int:
-    """Day 1 is a Monday. A date with no year is in one with no leap day, and a year of two digits is after 1999."""
+    """A count of days. A year of two digits is from 1950 to 2049."""
     year, month, day, _ = map(int, moment)
     if not month:
-        return 1 + 365 * year + day
-    return date(year if year > 999 else 2000 + (year or 1), month, 1).toordinal() + day - 1
+        return 365 * year + day
+    return date(year if year > 999 else 1950 + (year - 50) % 100, month, 1).toordinal() + day - 1
 
 
 def _working_days(days: list[tuple[int, int]]) -> list[int] | None:

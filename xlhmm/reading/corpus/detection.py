@@ -9,6 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from xlhmm.lesson.model import Sentence
+from xlhmm.messages import InputError, quoted
 from xlhmm.reading.corpus.columns import CONLLU, Columns, columns_layout, counts_words, looks_like_conllu
 from xlhmm.reading.corpus.inline import JOINERS, Inline, inline_layout
 from xlhmm.reading.corpus.lines import lines_of, may_be_markup
@@ -146,10 +147,23 @@ def _with_chosen_tags(layout: Columns, lines: Sequence[str], request: Request) -
     """Take the tags from the column that was asked for. A text that may be untagged is so if that is empty."""
     if request.known and (request.tag_column or 0) > layout.width:
         return replace(layout, tagged=False)
+    if layout.width == 2 and not (layout.header or request.tag_column or request.known):
+        _check_not_swapped([layout.cells(line) for line in lines if layout.fits(line)])
     layout = layout.with_tag_column(5 if request.xpos and layout.conllu else request.tag_column)
     if request.known and all(layout.cells(line)[layout.tag :][:1] == ["_"] for line in lines if layout.fits(line)):
         return replace(layout, tagged=False)
     return layout
+
+
+def _check_not_swapped(rows: list[list[str]]) -> None:
+    """Tags are mostly in capitals, and are fewer than the words."""
+    firsts, seconds = {row[0] for row in rows}, {row[1] for row in rows}
+    are_tags = any(map(str.isupper, firsts)) and all(cell == cell.upper() for cell in firsts)
+    if are_tags and 1 < len(firsts) < len(seconds) and 2 * sum(map(_is_wordlike, seconds)) > len(seconds):
+        raise InputError(
+            f"its first column, which begins {quoted(rows[0][0])}, looks more like tags than its second; "
+            "say which has the tags, with --tag-column 1 or --tag-column 2"
+        )
 
 
 def title_of(sample: Sequence[Line], layout: Layout) -> list[Line]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from xlhmm.messages import InputError, counted, listed, quoted
-from xlhmm.parsing.numbers import is_gap, is_number, without_flag
+from xlhmm.parsing.numbers import COMMA, POINT, is_gap, read_number, without_flag
 from xlhmm.reading.data.search import Search
 
 _CODE = re.compile(r"(-?99+|-9)([.,](9+0*|0*))?|-3276[78]([.,]0*)?|-?(777+|888+)")
@@ -18,13 +18,13 @@ _Cells = Sequence[tuple[int, str]]
 def plain_words(cells: _Cells, search: Search) -> list[str]:
     """The column's words, with ? for each missing observation, and numbers without their flags."""
     marks = [mark for mark in search.options.missing if mark != _NOTHING_ELSE]
-    codes = {search.alphabet.find(mark) for mark in marks if is_number(mark)} - {None}
+    codes = set(map(_number, marks)) - {None}
     written = dict.fromkeys(word for _, word in cells)
     plain = {word: without_flag(word) if search.of_numbers else word for word in written}
     flagged = [word for _, word in cells if plain[word] != word]
     if flagged:
         search.remarks.append(f"passed over {counted(len(flagged), 'flag')}, as in {quoted(flagged[0])}")
-    missing = [word for word in written if plain[word] in marks or search.alphabet.find(plain[word]) in codes]
+    missing = [word for word in written if plain[word] in marks or _number(plain[word]) in codes]
     if search.of_numbers:
         rest = {word: bare for word, bare in plain.items() if word not in missing}
         signs = [word for word, bare in rest.items() if _is_sign(bare)]
@@ -34,7 +34,7 @@ def plain_words(cells: _Cells, search: Search) -> list[str]:
             _refuse_signs([word for word in signs if word not in dashes], cells)
             plain |= dict.fromkeys(dashes, "0")
         else:
-            _ask_about_codes(rest, cells, search)
+            _ask_about_codes(rest, cells)
             _ask_about_signs(signs, [*missing, *(word for word, bare in rest.items() if is_gap(bare))], plain, cells)
             missing += signs
     if missing and "?" in search.alphabet.symbols:
@@ -43,6 +43,11 @@ def plain_words(cells: _Cells, search: Search) -> list[str]:
         search.remarks.append(f"took {listed(map(quoted, missing), 3)} as missing")
     plain |= dict.fromkeys(missing, "?")
     return [plain[word] for _, word in cells]
+
+
+def _number(word: str) -> float | None:
+    number = read_number(word, POINT)
+    return read_number(word, COMMA) if number is None else number
 
 
 def _is_sign(word: str) -> bool:
@@ -75,9 +80,9 @@ def _ask_about_signs(signs: list[str], gaps: list[str], plain: dict[str, str], c
         )
 
 
-def _ask_about_codes(plain: dict[str, str], cells: _Cells, search: Search) -> None:
+def _ask_about_codes(plain: dict[str, str], cells: _Cells) -> None:
     """A number such as -999 or 99 may be a code, if it lies outside the rest of the column."""
-    numbers = {word: search.alphabet.find(bare) or 0 for word, bare in plain.items() if is_number(bare)}
+    numbers = {word: number for word, bare in plain.items() if (number := _number(bare)) is not None}
     codes = [word for word in numbers if _CODE.fullmatch(plain[word].replace("−", "-"))]
     rest = [number for word, number in numbers.items() if word not in codes]
     low, high = min(rest, default=0), max(rest, default=0)

@@ -148,6 +148,10 @@ def _in_rows(table: Table, steps: range, search: Search) -> Found:
 
 def _in_lines(rows: list[Row], search: Search) -> list[list[Step]]:
     """With no header, only rows of one length can have been padded."""
+    dots = {"...", "…"} - {*search.alphabet.symbols, *search.options.missing}
+    if cut_short := next(((row.number, cell) for row in rows for cell in row.cells if cell in dots), None):
+        line, mark = cut_short
+        raise InputError(f"line {line}: {mark} may stand for items left out; write them all, or give --missing {mark}")
     first = rows[0].cells[0]
     named = len(rows) == 1 and (
         first.endswith(":") or (len(first) > 1 and (search.of_numbers or search.alphabet.unspaced))

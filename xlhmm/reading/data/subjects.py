@@ -13,7 +13,7 @@ from xlhmm.parsing.timing import time_as_number
 from xlhmm.reading.data import headings
 from xlhmm.reading.data.columns import named_column
 from xlhmm.reading.data.gaps import with_empty_lines
-from xlhmm.reading.data.order import course_of, in_order
+from xlhmm.reading.data.order import Course, course_of, in_order
 from xlhmm.reading.data.search import Search, Step
 
 _SEARCHED = 30
@@ -103,7 +103,7 @@ def _check_one_subject(steps: list[Step], table: Table, others: list[int], searc
     """Ask if a column seems to name subjects, whatever its heading. Remark on a column of names that stand in runs."""
     if search.options.keep_order:
         return
-    remarks = []
+    course, remarks = course_of(steps), []
     for n in sorted(others, key=lambda n: is_number(table.body[0].cell(n))):
         names, heading = _filled_down(table, n), quoted(table.name(n))
         if not 1 < len(set(names)) <= 2 / 3 * len(names) or search.names_time(table.heading(n)):
@@ -111,20 +111,23 @@ def _check_one_subject(steps: list[Step], table: Table, others: list[int], searc
         if all(map(is_date, names)) and (not is_number(names[0]) or not table.header):
             continue
         in_runs = len(list(groupby(names))) == len(set(names))
-        counters = [m for m in others if in_runs and m != n and _begins_again(_filled_down(table, m), names, steps)]
-        if counters or _has_own_times(steps, table, n, in_runs):
+        counters = [m for m in others if in_runs and m != n and _begins_again(_filled_down(table, m), names, course)]
+        if counters or _has_own_times(steps, course, table, n, in_runs):
             again = f"the column {quoted(table.name(counters[0]))} begins" if counters else "its dates begin"
             raise InputError(
                 f"{again} again for each {heading}, such as {listed(dict.fromkeys(names), 2)}; "
                 f"give --by {heading} for a sequence each, or --keep-order for one sequence"
             )
-        if in_runs and n < 5 and not is_number(names[0]) and not is_date(steps[0].label):
+        if in_runs and n < 5 and not is_number(names[0]) and not course.dated:
             remarks.append(f"joined the rows of every {heading} (--by parts them)")
     search.remarks.extend(remarks[:1])
 
 
-def _begins_again(column: list[str], names: list[str], steps: list[Step]) -> bool:
-    """Whether the column rises within each run of one name, and falls back at the next."""
+def _begins_again(column: list[str], names: list[str], course: Course) -> bool:
+    """Whether the column rises within each run of one name, and falls back at the next.
+
+    That may be chance, unless it begins alike each time, if the table's times go steadily on.
+    """
     numbers = [number for number in map(time_as_number, column) if number is not None]
     if len(numbers) < len(column):
         return False
@@ -133,14 +136,13 @@ def _begins_again(column: list[str], names: list[str], steps: list[Step]) -> boo
         return False
     if len({run[0] for run in runs}) == 1:
         return True
-    course = course_of(steps)
     falls = sum(after[0] <= before[-1] for before, after in pairwise(runs))
-    return 2 * falls >= len(runs) and not (course.rises and not course.falls and not course.ties)
+    return 3 * falls >= len(runs) and not (course.rises and not course.falls and not course.ties)
 
 
-def _has_own_times(steps: list[Step], table: Table, column: int, in_runs: bool) -> bool:
+def _has_own_times(steps: list[Step], course: Course, table: Table, column: int, in_runs: bool) -> bool:
     """Whether the times repeat or step back, but keep to an order under each name in the column."""
-    course, names = course_of(steps), _filled_down(table, column)
+    names = _filled_down(table, column)
     if not (course.ties or (course.falls and course.rises)):
         return False
     if not in_runs and not (course.falls and course.rises and course.dated):  # subjects may take turns at each time
