@@ -51,8 +51,8 @@ def _number(word: str) -> float | None:
 
 
 def _is_sign(word: str) -> bool:
-    """Whether it has no letter or digit, as `-`, `...` and `*****` have not."""
-    return word not in ("?", "") and "∞" not in word and not any(map(str.isalnum, word))
+    """Whether it has no letter or digit, as `-`, `...` and `*****` have not, and is no unit or infinity."""
+    return word not in ("?", "") and not any(each.isalnum() or each in "∞%°$€£" for each in word)
 
 
 def _line_of(word: str, cells: _Cells) -> int:
