@@ -326,7 +326,7 @@ def test_a_variance_may_stand_for_an_sd():
         (TWO | {"observations": [[1, 2], [3]]}, r"step 2: \[3\] has 1 number"),
         (TWO | {"observations": [[1, 2], [3, "x"]]}, "wait, step 2: 'x' is not a number"),
         (TWO | {"n_components": 2}, "counts the states, so write `states`"),
-        (TWO | {"column": "x,y"}, "several as `features`"),
+        (TWO | {"column": "x,y"}, "column says how to read the data file that `observations` names"),
         (TWO | {"features": 17}, "17 features is over the limit of 16"),
         (TWO | {"frozen": ["weight"]}, "frozen: unknown table 'weight'"),
         (TWO | {"family": "poisson"}, 'features needs family = "gaussian"'),

@@ -32,7 +32,7 @@ def test_three_cones(built, engine):
     assert cells["Decoding!D7:F7"] == approx([0.192, 0.008, 0.001536])
     assert cells["my_path_log_probability"] == approx(math.log(0.001536))
     assert cells["my_path_share"] == approx(0.001536 / 0.028562)
-    assert {"δ(H)", "ψ(H)", "γ(H)"} <= set(cells.sheet("Decoding"))
+    assert {"v(H)", "bt(H)", "γ(H)"} <= set(cells.sheet("Decoding"))
 
 
 @each_engine
