@@ -45,7 +45,8 @@ def find_path(text: str, solution: Solution) -> PathFound | None:
     likeliest = tuple(solution.passes(0, False).log_posteriors[0].argmax(axis=1).tolist())
     if likeliest in runs:
         return PathFound(likeliest, nearest[likeliest], is_likeliest=True)
-    path = next((path for path, is_plain in runs.items() if is_plain and not _is_a_label(path, lesson)), None)
+    plain = [path for path, is_plain in runs.items() if is_plain and not _is_an_echo(path, lesson)]
+    path = min(plain, key=lambda path: is_a_heading(path, lesson), default=None)
     if not path:
         return None
     bugs = [bug for bug in classic_bugs(lesson, viterbi=True) if solution.is_ordinary and (bug.path or bug.stop)]
@@ -55,13 +56,16 @@ def find_path(text: str, solution: Solution) -> PathFound | None:
     return PathFound(path, nearest[path])
 
 
-def _is_a_label(path: Path, lesson: Lesson) -> bool:
-    """Whether it only lists the states, or echoes the lesson's observations or its known states."""
-    names, n = tuple(lesson.states[state] for state in path), len(lesson.states)
-    numbered = [tuple(str(state + first) for state in path) for first in (0, 1)]
-    is_heading = len(set(path[:n])) == n and path[n:] == path[:-n]
-    is_echo = lesson.words in (names, *numbered) or names == lesson.known_states or path == lesson.sequences[0]
-    return is_heading or is_echo
+def is_a_heading(path: Path, lesson: Lesson) -> bool:
+    """Whether it could be only the list of the states, repeated."""
+    n = len(lesson.states)
+    return len(set(path[:n])) == n and path[n:] == path[:-n]
+
+
+def _is_an_echo(path: Path, lesson: Lesson) -> bool:
+    """Whether it repeats the lesson's observations or its known states."""
+    names, numbered = tuple(lesson.states[j] for j in path), (tuple(str(j + first) for j in path) for first in (0, 1))
+    return lesson.words in (names, *numbered) or names == lesson.known_states or path == lesson.sequences[0]
 
 
 def _distinct_runs(text: str, lesson: Lesson) -> Iterator[tuple[Path, bool]]:

@@ -12,7 +12,7 @@ from xlhmm import limits
 from xlhmm.grading import quantities as q
 from xlhmm.grading.conventions import BY_STATE, BY_TARGET, conventions
 from xlhmm.grading.mistakes import Locator, Mistake, computed_at, in_order_of_computation
-from xlhmm.grading.printouts.paths import PathFound, find_path
+from xlhmm.grading.printouts.paths import PathFound, find_path, is_a_heading
 from xlhmm.grading.printouts.search import Found, search
 from xlhmm.grading.printouts.sought import Sought, inputs_of
 from xlhmm.grading.printouts.text import Text
@@ -112,6 +112,8 @@ def _report(file: str, text: Text, path: PathFound | None, solution: Solution) -
         and seen.isdisjoint([q.POSTERIOR, q.SMOOTHED])
     ):
         path = replace(path, is_likeliest=False, bug="path-without-backpointers")  # it can only be meant as Viterbi's
+    if path and path.path != path.best and is_a_heading(path.path, lesson) and q.BEST not in seen:
+        path = None
     has_wrong_path = bool(path and path.path != path.best and not path.is_likeliest)
     if path and has_wrong_path:
         mistakes.append(_path_mistake(path, solution))
