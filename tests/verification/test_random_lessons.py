@@ -91,7 +91,7 @@ def test_nothing_is_placed_on_top_of_anything_else(exercise):
         *map(xlhmm.load_lesson, TEMPLATES),
     ]:
         assert (
-            overlaps(plan_worksheet(lesson, exam=False) if exercise and not lesson.paired else plan_workbook(lesson))
+            overlaps(plan_worksheet(lesson, exam=False) if exercise and not lesson.paired else plan_workbook(lesson)[1])
             == []
         )
 

@@ -79,7 +79,7 @@ def test_nothing_is_placed_on_top_of_anything_else(kind):
     for seed in range(12):
         document = random_network(kind, seed, most_states=8, most_steps=(4, 20)[seed % 2], options=True)
         lesson = xlhmm.load_lesson(document)
-        assert overlaps(plan_workbook(lesson)) == [], seed
+        assert overlaps(plan_workbook(lesson)[1]) == [], seed
         if not lesson.paired:
             assert overlaps(plan_worksheet(lesson, exam=False)) == [], seed
 

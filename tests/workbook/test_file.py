@@ -26,12 +26,13 @@ from pytest import approx
 
 import xlhmm
 from xlhmm.spreadsheet.engines.by_libreoffice import convert
+from xlhmm.spreadsheet.map_sheet import read_map
 
 ROOT = Path(__file__).parent.parent.parent
 EXCEL_2007 = set(
     "ABS AND CHAR COLUMN CONCATENATE COUNT COUNTA COUNTIF COUNTIFS EXP FIND FIXED IF INDEX INT ISBLANK "  # noqa: SIM905
     "ISNUMBER ISTEXT LN LOG10 LOWER MATCH MAX MID MIN MOD NOT OR PRODUCT ROUND ROW ROWS SUM SUMIF SUMPRODUCT "
-    "CHOOSE COS GAMMALN SUMIFS PI SIN SMALL SQRT VALUE".split()
+    "ADDRESS IFERROR ISERROR SIGN CHOOSE COS GAMMALN SUMIFS PI SIN SMALL SQRT VALUE".split()
 )
 
 
@@ -78,8 +79,11 @@ def test_formulas_are_short_and_few(built):
 @pytest.mark.sweep(4)
 @pytest.mark.parametrize("template", TEMPLATES)
 def test_excel_2007_has_every_function(built, template):
-    texts = [re.sub('"[^"]*"', "", formula.text) for _, formula in formulas_of(book_of(built(template)))]
-    assert set(re.findall(r"([A-Z0-9.]+)\(", " ".join(texts))) <= EXCEL_2007
+    """But for the one that the status tries before it uses it."""
+    cells = formulas_of(book_of(built(template)))
+    texts = [re.sub('"[^"]*"', "", formula.text) for _, formula in cells]
+    assert {sheet for (sheet, *_), formula in cells if "_xlfn." in formula.text} == {"Checks"}
+    assert set(re.findall(r"([A-Z0-9.]+)\(", " ".join(texts))) - EXCEL_2007 == {".ISFORMULA"}
 
 
 @pytest.mark.sweep(5)
@@ -96,7 +100,9 @@ def test_every_formula_has_its_value_stored(built):
     addresses = [address for address, _ in formulas_of(fresh.book)]
     assert len(addresses) > 10_000
     stored = book_of(built(), stored=True)
-    for address in addresses:
+    works = read_map(fresh.book).areas["isformula_works"].address
+    assert stored.at(works) == 1  # or a program that trusts stored values would never count the formulas
+    for address in set(addresses) - {works}:
         assert stored.at(address) == near(fresh.lookup(address)) or fresh.lookup(address) == "", address
 
 

@@ -23,7 +23,7 @@ WALK = {
 
 
 def plan_of(lesson):
-    return plan_workbook(lesson)
+    return plan_workbook(lesson)[1]
 
 
 def is_on_screen(sheet, area):

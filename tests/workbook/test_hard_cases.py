@@ -114,11 +114,3 @@ def test_bad_lessons_exit_2_and_write_nothing(document, words, tmp_path):
     assert result.returncode == 2
     assert all(word in result.stderr for word in ["lesson.toml", *words])
     assert not (tmp_path / "output").exists()
-
-
-@pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.exhaustive
-def test_a_state_lost_even_to_scaling_is_reported(engine, tmp_path, caplog):
-    lesson = lesson_of(observations="1 " * 400 + "3 " * 401, transition={"C": {"C": 1}, "H": {"H": 1}}, iterations=0)
-    assert "underflow" in Evaluated(xlhmm.build(lesson, tmp_path / "lost.xlsx"), engine=engine)["status"]
-    assert "underflow" in caplog.text

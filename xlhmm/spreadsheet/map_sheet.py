@@ -62,7 +62,7 @@ def _record(plan: Plan, fingerprints: list[str]) -> dict[str, Any]:
         "controls": [[c.name, area(c.area), c.domain and asdict(c.domain)] for c in plan.controls],
         "names": {name: area(place) for name, place in plan.names.items()},
         "followed": [area(place) for sheet in plan.sheets for place in sheet.followed],
-        "facts": {name: fact for sheet in plan.sheets for name, fact in sheet.facts.items()},
+        "facts": plan.facts,
         "fingerprints": fingerprints,
     }
     return record | {"areas": [place.qualified("") for place in areas], "lists": list(lists)}

@@ -320,6 +320,10 @@ class Plan:
         return [control for sheet in self.sheets for control in sheet.controls]
 
     @property
+    def facts(self) -> dict[str, Any]:
+        return {name: fact for sheet in self.sheets for name, fact in sheet.facts.items()}
+
+    @property
     def regions(self) -> Iterator[Formulas]:
         return (region for sheet in self.sheets for region in sheet.regions)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from xlhmm.spreadsheet.areas import Address, Area
 
@@ -34,10 +35,28 @@ class Region:
             return ((r, c, (sheet, top + r, left + c)) for r, c in found)
         return ((r, c, (sheet, top + r, left + c)) for r in self.rows for c in range(self.area.columns))
 
+    def rectangles(self) -> Iterator[Area]:
+        """Areas that together hold just the computed cells."""
+        if self.places is None:
+            for first, end in _runs(self.rows):
+                yield self.area[first:end, :]
+            return
+        for row, places in groupby(self.places, lambda place: place // self.area.columns):
+            for first, end in _runs([place % self.area.columns for place in places]):
+                yield self.area[row, first:end]
+
     def describe(self, row: int, column: int) -> str:
         return self.meaning.format(
             r=self.down[row] if self.down else row + 1, c=self.across[column] if self.across else column + 1
         )
+
+
+def _runs(numbers: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """The first number of each run of consecutive ones, and the number after its last."""
+    present = set(numbers)
+    firsts = sorted(number for number in present if number - 1 not in present)
+    ends = sorted(number + 1 for number in present if number + 1 not in present)
+    return zip(firsts, ends, strict=True)
 
 
 @dataclass(frozen=True)

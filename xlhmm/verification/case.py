@@ -47,14 +47,8 @@ class Pass:
         (log_alpha, log_beta), (alpha, beta) = shifted.logs(scaled), shifted.alpha_beta(scaled)
         product = np.exp(log_alpha + log_beta)
         total = product.sum(axis=1) if trellis.path is None else product.max(axis=1)
-        floor = (
-            NOTHING
-            * max(1.0, float(alpha.max()))
-            * max(1.0, min(float(beta.max()), 1e290))
-            / max(float(total.min()), NOTHING)
-        )
-        if log_beta.max() > math.log(1e280):  # the sheet holds such a β at a ceiling, where α is 0
-            beta = np.where(alpha < 1e-280, np.nan, beta)
+        floor = posterior_floor(alpha, beta, float(total.min()), scaled)
+        beta = comparable_beta(alpha, beta, log_beta, trellis.log_evidence - shift[:, None])
         divisor = np.exp(shifted.log_divisor) if scaled else np.ones(len(total))
         return Pass(trellis, alpha, beta, product, total, divisor, shift, floor)
 
@@ -64,6 +58,23 @@ class Pass:
 
     def log_alpha(self, scaled: bool) -> Floats:
         return replace(self.trellis, log_outlier=self.trellis.log_outlier - self.shift).logs(scaled)[0]
+
+
+def posterior_floor(alpha: Floats, beta: Floats, total: float, scaled: bool) -> float:
+    """Posteriors under this are lost when a spreadsheet flushes their αβ to 0. `total` is the least Σ αβ."""
+    flushed = NOTHING * max(1.0, float(alpha.max())) * max(1.0, min(float(beta.max()), 1e290))
+    return max(flushed, FADED if scaled else 0) / max(total, NOTHING)
+
+
+def comparable_beta(alpha: Floats, beta: Floats, *logs: Floats) -> Floats:
+    """β, with NaN where a sheet need not hold it. `logs` are the logarithms of β and of the factors that make it.
+
+    Once one of those is out of range, the sheet has held a β at its ceiling or rounded it to 0. That can only change
+    a β whose product with α is next to nothing, or the status says so.
+    """
+    if all((abs(each[np.isfinite(each)]) < math.log(1e280)).all() for each in logs):
+        return beta
+    return np.where((alpha < 1e-280) | (alpha * beta < 1e-280), np.nan, beta)
 
 
 class StepValues(NamedTuple):

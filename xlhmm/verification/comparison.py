@@ -1,6 +1,6 @@
 """Finding the wrong cells, and the first of them."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Container, Iterable, Iterator
 
 import numpy as np
 
@@ -14,29 +14,36 @@ from xlhmm.verification.matching import Expected, agrees, spread
 from xlhmm.verification.sheets import right_values
 from xlhmm.verification.verdict import Fault
 
-Wrong = dict[Address, tuple[Region, int, int, object]]
-"""Each wrong cell, with its region, its row and column there, and its right value."""
+Difference = tuple[Region, int, int, object]
+"""A wrong cell's region, its row and column there, and its right value."""
+Wrong = dict[Address, Difference]
 
 
-def wrong_cells(workbook: MappedWorkbook, regions: Iterable[tuple[str, Region]], case: Case, values: Lookup) -> Wrong:
-    typed, expected, wrong = workbook.typed_over, dict[str, Expected](), Wrong()
+def differences(
+    regions: Iterable[tuple[str, Region]], case: Case, values: Lookup, without_formula: Container[Address] = ()
+) -> Iterator[tuple[Address, Difference]]:
+    """Each cell that differs from the reference, or that has no formula. Each region comes after its sheet's name."""
+    expected: dict[str, Expected] = {}
     used = case.length if case.design.lesson.room else None
     for sheet, region in regions:
         if sheet not in expected:
-            expected[sheet] = right_values(case, sheet)
+            with np.errstate(over="ignore"):  # a right value that no cell can hold differs from the cell's
+                expected[sheet] = right_values(case, sheet)
         if region.key not in expected[sheet]:
             raise InputError(f"its map lists {region.key} on the sheet {sheet}, and no right value is known for that")
         try:
             rights, slacks = (each.tolist() for each in spread(expected[sheet][region.key], *region.area.shape, used))
         except ValueError:
             raise InputError(f"rows or columns have been inserted or deleted within {region.key}; {FRESH}") from None
-        contents = workbook.book.sheets[region.area.sheet]
         for r, c, address in region.cells():
-            is_formula = isinstance(contents.get(address[1:]), Expression)
-            is_right = is_formula and agrees(values(address), rights[r][c], slacks[r][c], case.tolerance)
-            if not is_right and address not in typed:
-                wrong[address] = region, r, c, rights[r][c]
-    return wrong
+            if address in without_formula or not agrees(values(address), rights[r][c], slacks[r][c], case.tolerance):
+                yield address, (region, r, c, rights[r][c])
+
+
+def wrong_cells(workbook: MappedWorkbook, regions: Iterable[tuple[str, Region]], case: Case, values: Lookup) -> Wrong:
+    """The differences in a saved workbook, but for the inputs that began as formulas and have been typed over."""
+    found = differences(regions, case, values, workbook.without_formula)
+    return {address: difference for address, difference in found if address not in workbook.typed_over}
 
 
 def first_fault(book: Book, wrong: Wrong, values: Lookup, trial: int) -> Fault:

@@ -66,5 +66,7 @@ def _edits_in(workbook: MappedWorkbook, sheet: str, region: Region, prints: str)
         content = workbook.book.at(address)
         if not isinstance(content, Expression):
             yield Edit(sheet, region, r, c, None)
+        elif workbook.map.gone and "#REF!" in content.text:
+            continue  # deleting a sheet changed it, and its value shows whether that matters
         elif not is_as_built(content.text, prints[WIDTH * index : WIDTH * (index + 1)]):
             yield Edit(sheet, region, r, c, content.text)

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlhmm import limits
 from xlhmm.lesson.arrays import Floats
-from xlhmm.lesson.design import EXAM
+from xlhmm.lesson.design import EXAM, Design
 from xlhmm.lesson.diagnostics import check_possible, could_underflow
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.status import UNDERFLOW
@@ -61,6 +61,12 @@ class MappedWorkbook:
         return {address for _, region in self.regions for _, _, address in region.cells()}
 
     @cached_property
+    def without_formula(self) -> set[Address]:
+        """Those of them that hold a value, or nothing."""
+        cells = (address for _, region in self.regions for _, _, address in region.cells())
+        return {address for address in cells if not isinstance(self.book.at(address), Expression)}
+
+    @cached_property
     def added(self) -> list[Address]:
         """The formulas that someone has added, outside our computed cells and our inputs. Only a map can tell."""
         if not self.map.own_sheet:
@@ -94,17 +100,9 @@ class MappedWorkbook:
         """The reference's view of the workbook once `changes` are typed into it, and it shows `values`."""
         inputs = self.inputs.changed(changes) if changes else self.inputs
         controls = {control.name: self._typed_into(control, inputs) for control in self.map.controls}
-
-        def evaluated(name: str) -> Floats:
-            assert values
-            return _numbers(self.map.names[name], values)
-
         if not changes:
             inputs.check_steps()
-        lesson = inputs.lesson()
-        tolerance = max(tolerance, checker(lesson).precision(lesson))
-        kind = PlainCase if lesson.is_plain else NetworkCase
-        return kind(inputs.design, self.map, lesson, controls, evaluated if values else None, tolerance)
+        return case_of(inputs.design, self.map, inputs.lesson(), controls, values, tolerance)
 
     def check_inputs(self, case: PlainCase | NetworkCase) -> None:
         """Refuse inputs for which the formulas have no right value, as the workbook's status does."""
@@ -132,6 +130,25 @@ class MappedWorkbook:
         """The inputs that began as formulas, and hold a value now."""
         following = [control.area for control in self.map.controls if self.map.areas.get(control.name) == control.area]
         return self.inputs.typed_over | {cell for area in following for cell in area if not self.book.precedents(cell)}
+
+
+def case_of(
+    design: Design,
+    cell_map: CellMap,
+    lesson: Lesson,
+    controls: dict[str, list[Result]],
+    values: Lookup | None,
+    tolerance: float = RELATIVE,
+) -> PlainCase | NetworkCase:
+    """The reference's view of a workbook that has this lesson and these controls as its inputs, and shows `values`."""
+
+    def evaluated(name: str) -> Floats:
+        assert values
+        return _numbers(cell_map.names[name], values)
+
+    tolerance = max(tolerance, checker(lesson).precision(lesson))
+    kind = PlainCase if lesson.is_plain else NetworkCase
+    return kind(design, cell_map, lesson, controls, evaluated if values else None, tolerance)
 
 
 def _numbers(area: Area, values: Lookup) -> Floats:

@@ -144,11 +144,6 @@ class Layout(ABC):
         """Table 0 and those that are learnt, on the first sheet."""
 
     @property
-    def typed_into(self) -> list[Area]:
-        """The cells of table 0 whose formulas may be typed over. A prior stands beside the rest."""
-        return [body.sized(body.rows, body.columns + 1) for body in self.tables[0].bodies]
-
-    @property
     @abstractmethod
     def block_starts(self) -> Sequence[int]:
         """The first column of each table's block."""

@@ -10,9 +10,11 @@ from xlhmm.verification.case import Case, table_keys
 from xlhmm.verification.emissions import checker
 from xlhmm.verification.expected.stationary import stationary_cells
 from xlhmm.verification.expected.status import column_sums, right_status, wrong_sum
+from xlhmm.verification.expected.trellises import watched
 from xlhmm.verification.matching import LOGARITHM, Expected, Says, Within
 from xlhmm.verification.networks.case import NetworkCase
-from xlhmm.verification.networks.inputs import scenario_tables, watched
+from xlhmm.verification.networks.inputs import scenario_tables
+from xlhmm.verification.networks.trellises import trellis_values
 from xlhmm.verification.plain.case import PlainCase
 from xlhmm.verification.plain.first_sheet import log_sums
 
@@ -37,11 +39,21 @@ def scenarios(case: Case) -> Expected:
     }
 
 
+def _bounds(case: Case) -> Expected:
+    right: Expected = {}
+    for k in range(case.lesson.iterations + 1):
+        if isinstance(case, NetworkCase):
+            right |= trellis_values(case, case.rounds[k].trellis, k)
+        else:
+            right |= watched(case, case.steps(k).alpha, k)
+    return right
+
+
 def checks(case: Case) -> Expected:
     lesson, sums = case.lesson, column_sums(case)
     ends = [len(lesson.sequences), case.length - len(lesson.sequences)] if lesson.has_stop else []
     logs = [count and count * math.log(count / case.length) for count in ends]
-    right = watched(case) if isinstance(case, NetworkCase) else {}
+    right = _bounds(case) if case.scaled else {}
     if isinstance(case, PlainCase) and "log_terms" in case.facts:
         right["log_sums"] = Within(log_sums(case), LOGARITHM)
     if lesson.has_several_starts:
@@ -57,7 +69,12 @@ def checks(case: Case) -> Expected:
         **(stationary_cells(lesson.table.transition, "stationary_start") if lesson.start_rule == STATIONARY else {}),
         "test_sums": wrong_sum(case) or "",
         "test_emission": checker(lesson).right_warning(case) or "",
-        "block_test": 0,
+        "disagree": 0,
+        "known_formula": "a formula",
+        "isformula_works": math.nan,  # it depends on the program
+        "typed_over": 0,
+        "typed_over_complaint": "",
+        "test_typed_over": "",
         "test": "",
         "status": right_status(case),
         "events": lesson.events,

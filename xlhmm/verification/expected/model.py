@@ -55,6 +55,7 @@ def _as_the_sheet_filters(case: Case) -> Filtering:
 def filtering(case: Case) -> Expected:
     lesson, trellis, found = case.lesson, case.summed.trellis, _as_the_sheet_filters(case)
     evidence, watched, floor = case.summed.evidence, case.state("filtered_state"), case.summed.floor
+    slack = FADED + floor
     beliefs = {
         "predicted": found.predicted,
         "filtered": found.filtered,
@@ -62,7 +63,7 @@ def filtering(case: Case) -> Expected:
         "forecast": found.forecast,
     }
     states = {name: lesson.by_state(each) for name, each in beliefs.items()}
-    right: Expected = {f"{name}_by_state": Within(each, FADED + floor) for name, each in states.items()}
+    right: Expected = {f"{name}_by_state": Within(each, slack) for name, each in states.items()}
     if lesson.has_actions:
         right["repeated_action"] = Says("repeats", lesson.table.actions[lesson.action_numbers[-1]])
     return (
@@ -70,18 +71,16 @@ def filtering(case: Case) -> Expected:
         | checker(lesson).right_forecast(case, found.forecast)
         | {
             "observations": case.words,
-            "predicted": Within(found.predicted, FADED),
+            "predicted": Within(found.predicted, slack),
             "evidence": evidence,
             "surprise": (found.predicted * evidence).sum(axis=1),
-            "filtered": Within(found.filtered, FADED),
+            "filtered": Within(found.filtered, slack),
             "smoothed": Within(trellis.posterior, floor),
             "watched_number": watched + 1,
-            "watched": Within(
-                np.column_stack([states["filtered"][:, watched], states["smoothed"][:, watched]]), FADED + floor
-            ),
-            "last_filtered": Within(found.filtered[-1:], FADED),
+            "watched": Within(np.column_stack([states["filtered"][:, watched], states["smoothed"][:, watched]]), slack),
+            "last_filtered": Within(found.filtered[-1:], slack),
             "lasting": trellis.table.transitions.sum(axis=2),
-            "forecast": Within(found.forecast, FADED),
+            "forecast": Within(found.forecast, slack),
             "stationary": as_cells(case.under_shown.arrays()["stationary"]),
         }
     )

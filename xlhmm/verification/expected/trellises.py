@@ -2,18 +2,27 @@
 
 import numpy as np
 
+from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.emissions.numeric import Numeric
+from xlhmm.lesson.status import MAGNIFIED
 from xlhmm.lesson.table import transition_parts
 from xlhmm.reference.emissions.numeric import shares
 from xlhmm.reference.paths import contenders
 from xlhmm.verification.case import Case, Pass, table_keys
 from xlhmm.verification.expected.stationary import stationary_cells
-from xlhmm.verification.matching import LOGARITHM, NO_PATH, Expected, Within
+from xlhmm.verification.matching import FADED, LOGARITHM, NO_PATH, Expected, Within
+
+
+def watched(case: Case, alpha: Floats, key: object) -> Expected:
+    """The status's bound on a scaled α, which is α itself if no state has been lost."""
+    if not case.scaled:
+        return {}
+    return {f"bound_{key}": Within(alpha * MAGNIFIED, FADED * MAGNIFIED), f"lost_{key}": np.zeros(case.length)}
 
 
 def forward(case: Case, found: Pass, key: object) -> Expected:
     slack = case.flushed
-    return {
+    return watched(case, found.alpha, key) | {
         f"unscaled_{key}": Within(found.alpha * found.divisor[:, None], slack),
         f"divisor_{key}": found.divisor,
         f"alpha_{key}": Within(found.alpha, slack),

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.arrays import Floats, log
 from xlhmm.lesson.status import UNDERFLOW
 from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError, quoted
@@ -14,7 +14,7 @@ from xlhmm.reference.networks.decoding import Decoded
 from xlhmm.reference.networks.diagnostics import check_in_range, check_possible
 from xlhmm.reference.networks.training import NetworkTrellis
 from xlhmm.reference.pair import Aligned
-from xlhmm.verification.case import FRESH, Case, StepValues
+from xlhmm.verification.case import FRESH, Case, StepValues, comparable_beta, posterior_floor
 from xlhmm.verification.matching import NOTHING, Expected
 
 
@@ -41,7 +41,7 @@ class NetworkCase(Case):
         for found in trellis.passes:
             alpha, beta = trellis.passes_of(found, self.scaled)
             total = np.exp(found.log_probability - trellis.log_scales(found, self.scaled)[-1, 0, 0])
-            floors.append(NOTHING * max(1, alpha.max()) * max(1, min(beta.max(), 1e290)) / max(total, NOTHING))
+            floors.append(posterior_floor(alpha, beta, total, self.scaled))
         return float(max(floors))
 
     def lost(self, trellis: NetworkTrellis) -> float:
@@ -90,7 +90,7 @@ class NetworkCase(Case):
         scales = [trellis.log_scales(found, self.scaled).ravel() for found in trellis.passes]
         divisor = np.exp(np.concatenate([np.diff(each) for each in scales]))
         alpha, beta = trellis.alpha_beta(self.scaled)
-        held = np.where(alpha < 1e-280, np.nan, beta) if beta.max() > 1e280 else beta  # at a ceiling
+        held = comparable_beta(alpha, beta, log(beta))
         return StepValues(alpha, held, trellis.posterior, divisor, self.floor(trellis))
 
     def log_likelihood(self, k: int) -> float:

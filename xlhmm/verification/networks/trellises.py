@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from xlhmm.lesson.arrays import Floats
+from xlhmm.lesson.arrays import Floats, log
 from xlhmm.lesson.networks.network import ARROWS
 from xlhmm.lesson.table import START, Table
 from xlhmm.reference.fit import perplexity
 from xlhmm.reference.networks.passes import Arcs, Pass
 from xlhmm.reference.networks.training import NetworkTrellis
+from xlhmm.verification.case import comparable_beta
 from xlhmm.verification.expected.status import right_status
-from xlhmm.verification.expected.trellises import shades
+from xlhmm.verification.expected.trellises import shades, watched
 from xlhmm.verification.matching import FADED, LOGARITHM, NOTHING, Expected, Says, Within
 from xlhmm.verification.networks.case import NetworkCase
 
@@ -37,7 +38,7 @@ def _quantities(case: NetworkCase, trellis: NetworkTrellis, found: Pass) -> dict
         "divisor": np.exp(log_divisor),
         "log_divisor": log_divisor,
         "alpha": alpha,
-        "beta": np.where(alpha < 1e-280, np.nan, beta) if beta.max() > 1e280 else beta,  # held at a ceiling
+        "beta": comparable_beta(alpha, beta, log(beta)),
         "share": found.share,
         "posterior": found.share @ trellis.owners,
         "emitted": found.emitted,
@@ -72,6 +73,8 @@ def trellis_values(case: NetworkCase, trellis: NetworkTrellis, key: object) -> E
     right: Expected = {}
     for name in each[0]:
         right |= laid_out(case, f"{name}_{key}", [found[name] for found in each], slacks.get(name, NOTHING))
+    if case.scaled:
+        right |= watched(case, right[f"alpha_{key}"].values, key)
     logs = np.array([found.log_probability for found in trellis.passes])
     scales = [trellis.log_scales(found, case.scaled)[-1, 0, 0] for found in trellis.passes]
     fit = [likelihood, perplexity(likelihood, lesson), *case.criteria(likelihood).values()]

@@ -110,6 +110,23 @@ class ArcRecurrence:
             return product(greatest(terms), self.emission(position, shared))
         return "+".join(terms) if shared is None else product(bracketed(terms), self.emission(position, shared))
 
+    def is_reached(self, position: Position, node: int) -> str:
+        """1 if some arc into a node has no factor that is 0, however small their product is. Otherwise 0."""
+        arcs = self.layout.arc_index.into(position, node)
+
+        def above_0(*factors: Area | None) -> str:
+            return product(*(f"({factor}>0)" for factor in factors if factor))
+
+        if arcs and (rows := self._rows(position, arcs)):
+            return f"(SUMPRODUCT({above_0(*rows)}*1)>0)*{above_0(self.emission(position, arcs[0].emitter))}"
+        terms = []
+        for arc in arcs:
+            before = position.moved(self.network.advance(arc), -1)
+            source = None if arc.source == BOUNDARY else self.cells.alpha.at(before, arc.source)
+            weight = self.weights.of(arc) if arc.factors else None
+            terms.append(above_0(source, weight, self.emission(position, arc.emitter)))
+        return f"({'+'.join(terms)}>0)" if terms else "0"
+
     def unscaled(self, position: Position, column: int) -> str:
         return self.incoming(position, self.network.emitting[column])
 

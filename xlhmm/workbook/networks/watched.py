@@ -1,26 +1,22 @@
 """What the status watches in a network's workbook."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-from xlhmm import limits
-from xlhmm.lesson.networks.network import ANY, BOUNDARY, FIXED, OwnTable
+from xlhmm.lesson.networks.network import ANY, FIXED, OwnTable
 from xlhmm.lesson.networks.profile import match_columns
 from xlhmm.lesson.status import REBUILD
 from xlhmm.spreadsheet import styles
-from xlhmm.spreadsheet.areas import Area, Columns, Stack
-from xlhmm.spreadsheet.expressions import ARRAY_MARK, literal
+from xlhmm.spreadsheet.areas import Area, Stack
+from xlhmm.spreadsheet.expressions import literal
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.spreadsheet.vocabulary import Vocabulary
-from xlhmm.workbook import colours
 from xlhmm.workbook.layout import CHECKS_ROW
-from xlhmm.workbook.maxima import WRITTEN_OUT
+from xlhmm.workbook.lost_states import watch_arcs
+from xlhmm.workbook.networks.blocks import TrellisGroups
 from xlhmm.workbook.networks.layout import NetworkLayout
-from xlhmm.workbook.networks.positions import Column, Group, Position, Strip, over
+from xlhmm.workbook.networks.positions import Strip, over
 from xlhmm.workbook.networks.recurrence import ArcRecurrence
-from xlhmm.workbook.networks.tables import add_turned
 from xlhmm.workbook.sheets import complaints
-from xlhmm.workbook.sheets.block_tests import SEQUENCES_TESTED, BlockTest, differs
 from xlhmm.workbook.sheets.complaints import Cases, Watched, unless_moved
 from xlhmm.workbook.sheets.text_tests import TypedText, count_tests, size_tests
 
@@ -48,76 +44,29 @@ def watch_network(sheet: Sheet, layout: NetworkLayout) -> Watched:
     def ending(t: int) -> str | None:
         return f"{first.ends[ends[t], 0]}" if t in ends else None
 
-    identities = [test for k in range(len(totals)) for test in _identities(layout, k)]
-    learnt = [table.bodies for table in layout.tables[1:]]
-    watched = Watched(entries, texts, _sums(layout), totals, layout.tables[-1].bodies[-1], identities, learnt, ending)
-    if not layout.scaled:
-        return watched
-    columns = Columns(sheet.at(grids.next.top + 4, 30))
-    beta = first.beta or _best_ways_on(sheet, layout, columns)
-    assert isinstance(first.alpha, Strip) and isinstance(beta, Strip)
-    through = _paths_through(sheet, layout, columns.take(gap=1).sized(layout.length, 1), first.alpha.steps, beta.steps)
-    return watched._replace(through=through, faded=(first.alpha.area, beta.area))
+    blocks = layout.blocks[: len(totals)]
+    formulas = [ArcRecurrence(layout, block.weights, block.trellis) for block in blocks]
+    return Watched(
+        entries=entries,
+        texts=texts,
+        sums=_sums(layout),
+        totals=totals,
+        last_table=layout.tables[-1].bodies[-1],
+        disagreements=[_shares_differ(layout, block.trellis) for block in blocks],
+        lost=[watch_arcs(sheet, each, k) for k, each in enumerate(formulas) if layout.scaled],
+        ending=ending,
+    )
 
 
-def _identities(layout: NetworkLayout, k: int) -> Iterator[BlockTest]:
-    """A share is αβ over the total at the end. So the shares sum to 1 only where forward and backward agree."""
-    lesson, network, block = layout.lesson, layout.network, layout.blocks[k]
-    cells = block.trellis
+def _shares_differ(layout: NetworkLayout, cells: TrellisGroups) -> str:
+    """A share is αβ over the total at the end. So a step's shares sum to 1 only if forward and backward agree."""
+    network = layout.network
     if isinstance(posterior := cells.posterior or cells.share, Strip):
         shares = [posterior.steps]
     else:  # of a pair's states, those that read the first sequence
         reading = [n for n, node in enumerate(network.nodes) if network.emitters[node.emitter or 0].advance[0]]
-        runs = layout.geometry.everywhere
-        shares = [over(cells.share, run, node) for run in runs for node in reading]
-    fault = (
-        f"the best path of trellis {k} is broken" if lesson.viterbi else f"forward and backward disagree in trellis {k}"
-    )
-    yield BlockTest(k, fault, differs(f"SUM({','.join(map(str, shares)) or 0})", len(lesson.observed) if shares else 0))
-    formulas = ArcRecurrence(layout, block.weights, cells)
-    for sequence in range(len(lesson.sequences))[-SEQUENCES_TESTED:]:  # these shares are made of β, and of no α
-        arcs = layout.arc_index.out_of(Position(sequence, 0), formulas.end(sequence), BOUNDARY)
-        leaving = [formulas.taken(Position(sequence, *network.advance(arc)), arc) for arc in arcs]
-        if len(leaving) <= limits.STATES:
-            yield BlockTest(k, fault, differs("+".join(leaving), 1))
-    if block.counts:  # an arc leads into each visit to a node, and into each STOP
-        stops = len(lesson.sequences) if lesson.has_stop else 0
-        visits = f"SUM({','.join(map(str, cells.share.areas))})"
-        fails = differs(f"SUM({block.counts.arcs[:, -1]})-{stops}", visits)
-        yield BlockTest(k, f"the arcs of trellis {k} do not add up", fails)
-
-
-def _best_ways_on(sheet: Sheet, layout: NetworkLayout, columns: Columns) -> Group:
-    """Under Viterbi, trellis 0 has no backward pass. Only that can show a state which scaling has lost."""
-    beta = layout.geometry.place(columns, {"beta": len(layout.lesson.nodes)})["beta"]
-    weights, n = layout.blocks[0].weights, len(layout.lesson.nodes)
-    if weights.matrix and layout.network.emits_by_node and n > WRITTEN_OUT:
-        weights = replace(weights, turned=columns.take(n, gap=2).sized(n, n))
-        add_turned(sheet, weights, "watched", "in trellis 0")
-    formulas = ArcRecurrence(layout, weights, replace(layout.trellises[0], beta=beta))
-    heads = [f"{layout.lesson.letters.passes(True)[1]}({node})" for node in layout.lesson.nodes]
-    note, quantity = "The best way on to the end, in trellis 0.", replace(colours.BETA, number=styles.UNBOUNDED)
-    beta.write(sheet, Column("beta_watched", formulas.beta, heads, "backward", quantity, note), "on Checks")
-    return beta
-
-
-def _paths_through(sheet: Sheet, layout: NetworkLayout, area: Area, alpha: Area, beta: Area) -> Area:
-    """Every path passes through just one emitting node at each step."""
-    network, viterbi = layout.network, layout.lesson.viterbi
-    emits = area.after(alpha.columns, gap=1)[0, :]
-
-    def through(t: int, _: int) -> str:
-        if viterbi:  # a silent node adds nothing to a maximum
-            return f"{ARRAY_MARK}MAX({alpha[t, :]}*{beta[t, :]})"
-        return f"SUMPRODUCT({alpha[t, :]},{beta[t, :]},{emits:rc})"
-
-    if not viterbi:
-        sheet.write(emits.above()[0, 0], "1 for each state that emits", styles.HINT)
-        sheet.fill(emits, lambda _, node: 0 if network.nodes[node].silent else 1, styles.WORKING)
-        sheet.followed.append(emits)
-    sheet.label(area.above(), ["paths through"])
-    sheet.compute("paths_through", area, through, styles.WORKING, "the weight of the paths through step {r}")
-    return area
+        shares = [over(cells.share, run, node) for run in layout.geometry.everywhere for node in reading]
+    return f"ABS(SUM({','.join(map(str, shares))})-{len(layout.lesson.observed)})>0.000001" if shares else "FALSE"
 
 
 def _sums(layout: NetworkLayout) -> list[tuple[str, Area]]:

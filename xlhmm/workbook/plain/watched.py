@@ -1,6 +1,5 @@
 """What the status watches in a plain model's workbook."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from xlhmm.lesson.emissions import PROBABILITY
@@ -11,13 +10,11 @@ from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import literal, pick
 from xlhmm.spreadsheet.plan import Formula, Sheet
-from xlhmm.workbook.blocks import Block
 from xlhmm.workbook.dense_trellis import recurrence_of
-from xlhmm.workbook.grid import GridCells
 from xlhmm.workbook.layout import CHECKS_ROW
+from xlhmm.workbook.lost_states import watch_dense
 from xlhmm.workbook.plain.first_table import moved_on
 from xlhmm.workbook.plain.layout import PlainLayout
-from xlhmm.workbook.sheets.block_tests import SEQUENCES_TESTED, BlockTest, differs
 from xlhmm.workbook.sheets.complaints import Cases, Watched, entry_tests, range_verdict, unless_moved
 from xlhmm.workbook.sheets.text_tests import count_tests
 from xlhmm.workbook.stationary import add_stationary
@@ -41,18 +38,20 @@ def watch_plain(sheet: Sheet, layout: PlainLayout) -> Watched:
     for row, after in enumerate([f" after {action}" for action in lesson.table.actions] or [""], 1):
         sums |= {f"The transitions from {state}{after}": table.sums[row, j] for j, state in enumerate(lesson.states)}
     sums["The probabilities from START"] = table.sums[1, -1]
+    warnings = layout.emissions.warning(sheet, layout.tables[1:])
+    scaled_blocks = enumerate(layout.blocks if layout.scaled else ())
+    lost = [watch_dense(sheet, layout, recurrence_of(layout, b, lesson.viterbi), b, k) for k, b in scaled_blocks]
     return Watched(
-        entries,
-        count_tests(sheet, layout),
-        list(sums.items()),
-        [block.trellis.total for block in layout.blocks],
-        layout.tables[-1].emitting,
-        [test for k, block in enumerate(layout.blocks) for test in _identities(layout, block, k)],
-        [_distributions(layout, table) for table in layout.tables[1:]],
-        lambda t: f"SUMPRODUCT({cells.alpha[t, :]},{table.stop:r})" if table.stop else None,
-        cells.total,
-        (cells.alpha, cells.beta),
-        layout.emissions.warning(sheet, layout.tables[1:]),
+        entries=entries,
+        texts=count_tests(sheet, layout),
+        sums=list(sums.items()),
+        totals=[block.trellis.total for block in layout.blocks],
+        last_table=layout.tables[-1].emitting,
+        disagreements=[_totals_differ(layout, block.trellis.total) for block in layout.blocks],
+        lost=lost,
+        ending=lambda t: f"SUMPRODUCT({cells.alpha[t, :]},{table.stop:r})" if table.stop else None,
+        densities=[block.trellis.densities.values for block in layout.blocks if block.trellis.densities],
+        warnings=warnings,
     )
 
 
@@ -62,42 +61,6 @@ def _later_starts(sheet: Sheet, layout: PlainLayout, area: Area) -> None:
     sheet.label(area.above(), layout.lesson.table.actions)
     meaning = "the start in state {r} after action {c}"
     sheet.compute("later_starts", area, lambda j, a: moved_on(table, a, prior, j), styles.PARAMETER, meaning)
-
-
-def _distributions(layout: PlainLayout, table: GridCells) -> list[Area]:
-    return [area for area in (layout.emissions.distributions(table), table.leaving, table.start) if area]
-
-
-def _identities(layout: PlainLayout, block: Block, k: int) -> Iterator[BlockTest]:
-    lesson, cells, steps = layout.lesson, block.trellis, layout.sequences.count
-    ends = [_ends_differ(layout, block, span) for span in lesson.spans[-SEQUENCES_TESTED:]]
-    for fails in (_totals_differ(layout, cells.total), *ends):
-        yield BlockTest(k, f"forward and backward disagree in trellis {k}", fails)
-    yield BlockTest(k, f"the posteriors of trellis {k} do not sum to 1", differs(f"SUM({cells.posterior})", steps))
-    if not lesson.learning:
-        return
-    counts = block.counts.transitions
-    arcs = (
-        f"SUM({cells.arcs or counts[0].through(counts[-1])})+{len(lesson.sequences)}"  # no arc leads into a first step
-    )
-    yield BlockTest(k, f"the arcs of trellis {k} do not sum to 1", differs(arcs, steps))
-    if lesson.symbols:
-        counted = differs(f"SUM({cells.emitted or block.counts.parts['emission']})", "observations_seen")
-        yield BlockTest(k, f"the emission counts of trellis {k} do not add up", counted)
-
-
-def _ends_differ(layout: PlainLayout, block: Block, span: range) -> str:
-    """Whether β, carried back to START, gives a sequence another probability than α does, carried on to its end."""
-    formulas, cells, first = recurrence_of(layout, block, layout.lesson.viterbi), block.trellis, span.start
-    backward, forward = [], []
-    for j in range(layout.n):
-        backward.append(f"{formulas.unscaled(first, j)}*{cells.beta[first, j]}")
-        last = (
-            layout.sequences.at_end(cells.alpha[:, j]) if first in layout.sequences.open else cells.alpha[span[-1], j]
-        )
-        forward.append(f"{last}*{block.table.stop[0, j]}" if block.table.stop else f"{last}")
-    whole = "MAX" if layout.lesson.viterbi else "SUM"
-    return differs(f"{whole}({','.join(backward)}){formulas.divided(first)}/{whole}({','.join(forward)})", 1)
 
 
 def _totals_differ(layout: PlainLayout, totals: Area) -> str:

@@ -65,10 +65,6 @@ class RobotLayout(PlainLayout):
     def first_inputs(self) -> dict[str, Area]:
         return self.dials | {"start": self.tables[0].start.after()}
 
-    @property
-    def typed_into(self) -> list[Area]:
-        return [self.first_inputs["start"]]
-
     @cached_property
     def scenario_list(self) -> Area:
         return Area(SCENARIOS, TABLE_ROW + 1, 2, len(self.lesson.scenarios))

@@ -11,12 +11,10 @@ from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import literal, pick
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.workbook.layout import CHECKS_ROW, Layout
-from xlhmm.workbook.recurrence import BETA_CEILING
-from xlhmm.workbook.sheets.block_tests import BlockTest
 
 TINY = f"{UNDERFLOW:.0E}"
-TOO_SMALL = "The numbers have become too small for a spreadsheet (underflow)"
 SCALE = ": build the lesson with scaling = true"
+_NOT_COMPUTED = '"A trellis cannot be computed: see its first error."'
 _TESTS_ROW = 6
 Cases = list[tuple[str, str]]
 """Conditions in order, each with what to give if it holds."""
@@ -35,32 +33,32 @@ class Watched(NamedTuple):
     """Probabilities of whole sequences in each trellis, the first first."""
     last_table: Area
     """Some cells that are the last to be computed."""
-    identities: Sequence[BlockTest]
-    """That forward and backward agree in each trellis, and that its posteriors and its arcs sum to 1."""
-    learnt: Sequence[Sequence[Area]]
-    """For each table after the first, rectangles in which whole distributions stand."""
+    disagreements: Sequence[str]
+    """For each trellis, a condition that holds if forward and backward disagree in it."""
+    lost: Sequence[Area]
+    """For each trellis that is scaled, a column that is 1 at the steps where it has lost a state."""
     ending: Callable[[int], str | None] = lambda t: None
     """At a step where a sequence may end, its probability if it does."""
-    through: Area | None = None
-    """In a scaled trellis 0, a column with the sum or the maximum of αβ at each step."""
-    faded: tuple[Area, Area] | None = None
-    """Its α and β."""
+    densities: Sequence[Area] = ()
+    """The evidence of each trellis, where that can be above 1."""
     warnings: Sequence[tuple[str, str]] = ()
     """About the reestimated tables."""
 
 
 def add_tests(sheet: Sheet, layout: Layout, tests: Mapping[str, Cases]) -> None:
-    """List the tests, and give the first complaint among them as the verdict."""
+    """List the tests, and give the first complaint among them as the verdict, which is never an error value."""
     results = sheet.at(_TESTS_ROW, 3, len(tests))
     sheet.write(results.before().above(), "test", styles.HEAD)
     sheet.write(results.above().sized(1, 7), "its complaint, if it has one", replace(styles.HEAD, align="left"))
-    sheet.label(results.before(), list(tests), styles.LABEL)
+    sheet.label(results.before(), [name.replace("_", " ") for name in tests], styles.LABEL)
     for row, (name, cases) in enumerate(tests.items()):
-        key = f"test_{name}" if name in ("sums", "emission") else "test"
+        key = f"test_{name}" if name in ("sums", "emission", "typed_over") else "test"
         sheet.compute(key, results[row, 0], _first_of(cases, '""'), styles.TEXT, f"the {name} test")
     sums = "the table is used as printed" if layout.lesson.as_printed else "every column sums to 1"
-    complaints = [(f'{results[row, 0]}<>""', f"{results[row, 0]}") for row in range(results.rows)]
-    verdict = _first_of(complaints, f'"{OK}: {sums}, and the data are possible."')
+    cells = [results[row, 0] for row in range(results.rows)]
+    complaints = [(f'IFERROR({cell}<>"",FALSE)', f"{cell}") for cell in cells]
+    failed = f"OR({','.join(f'ISERROR({cell})' for cell in cells)})", _NOT_COMPUTED
+    verdict = _first_of([*complaints, failed], f'"{OK}: {sums}, and the data are possible."')
     sheet.compute("status", layout.verdict, verdict, replace(styles.VERDICT, wrap=False), "the status")
 
 
@@ -183,13 +181,4 @@ def computed_test(layout: Layout, last_table: Area) -> tuple[str, str]:
     # The perplexities come first, so that the trellises are computed in order. If LibreOffice 7.4 begins at the last
     # table of 30, it recurses too deeply and leaves #VALUE! in an early one.
     failed = f"COUNT(perplexity)+COUNT({last_table})<{layout.lesson.iterations + 1 + last_table.size}"
-    return (
-        failed if layout.lesson.learning else "COUNT(perplexity)<1",
-        '"A trellis cannot be computed: see its first error."',
-    )
-
-
-def faded_tests(alpha: Area, beta: Area) -> Cases:
-    """In a scaled trellis, a state whose α has faded away, while its β has grown to the ceiling, was wrongly lost."""
-    faded = f"SUMPRODUCT(({alpha}>0)*({alpha}<1E-250))>0"
-    return [(f"MAX({beta})<{BETA_CEILING:.0E}", '""'), (faded, f'"{TOO_SMALL}, even scaled."')]
+    return failed if layout.lesson.learning else "COUNT(perplexity)<1", _NOT_COMPUTED

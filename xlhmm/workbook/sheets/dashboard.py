@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.status import OK
+from xlhmm.lesson.status import OK, REBUILD
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.expressions import pick
@@ -69,9 +69,10 @@ def add_dashboard(sheet: Sheet, layout: Layout, overview: Overview) -> Area:
 
 
 def add_status_line(sheet: Sheet, layout: Layout, line: Area) -> Area:
-    """It is red unless it says OK, so that an error value is red too. Returns its cell."""
+    """It is red unless it says OK. Returns its cell."""
     style = replace(styles.VERDICT, wrap=False, shrink=True, fill=styles.BAD.fill, colour=styles.BAD.colour)
-    sheet.compute("status", line, f"{layout.verdict}", style, "the status")
+    formula = f'IFERROR({layout.verdict},"The hidden Checks sheet is gone. {REBUILD}")'
+    sheet.compute("status", line, formula, style, "the status")
     sheet.rules.append(Rule([line[0, 0]], f'LEFT({line[0, 0]},{len(OK)})="{OK}"', styles.GOOD))
     return line[0, 0]
 

@@ -12,6 +12,7 @@ from xlhmm.workbook.blocks import ForwardCells
 from xlhmm.workbook.dense_trellis import forward_at
 from xlhmm.workbook.digits import short_words
 from xlhmm.workbook.layout import DECODING, Layout
+from xlhmm.workbook.lost_states import watch_dense
 from xlhmm.workbook.recurrence import Forward
 from xlhmm.workbook.sheets.log_viterbi import LogViterbi
 from xlhmm.workbook.sheets.pairs_of_states import add_pairs_of_states
@@ -104,6 +105,9 @@ def chain_decoding_sheet(layout: Layout) -> Sheet:
     if cells.known and cells.scores:
         decoded = [cells.best.numbers, cells.likeliest.numbers]
         add_scores(sheet, layout, cells.known, decoded, cells.known_numbers, cells.scores, summary.after(2)[:2, :])
+    if layout.scaled and not layout.lesson.viterbi:  # otherwise μ is a copy of a trellis that Checks watches
+        mu = Forward(layout.chain.weights, cells.forward, viterbi=True)
+        watch_dense(sheet, layout, mu, layout.chain.block, "decoding")
     fit_screen(sheet, cells.scores or cells.logs.table.sized(layout.length, layout.chain.n + 1))
     return sheet
 

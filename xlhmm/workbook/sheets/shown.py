@@ -5,6 +5,7 @@ from xlhmm.spreadsheet.page import new_sheet
 from xlhmm.spreadsheet.plan import Sheet
 from xlhmm.workbook.dense_trellis import recurrence_of
 from xlhmm.workbook.layout import SHOWN, Layout
+from xlhmm.workbook.lost_states import watch_dense
 from xlhmm.workbook.networks.layout import NetworkLayout
 from xlhmm.workbook.networks.sheets.shown import add_shown_network
 from xlhmm.workbook.stationary import add_stationary
@@ -42,4 +43,6 @@ def _add_chain(sheet: Sheet, layout: Layout) -> None:
     sheet.label(steps.above(), [layout.lesson.step_name])
     number_steps(sheet, layout, steps)
     rule_sequences(sheet, layout, steps.through(block.trellis.posterior))
+    if layout.scaled and layout.lesson.viterbi:  # otherwise it is a copy of a trellis that Checks watches
+        watch_dense(sheet, layout, recurrence, block, "shown")
     sheet.pages = [sheet.at(1, 2).through(block.trellis.area)]

@@ -1,20 +1,21 @@
 """The tests behind `status`, on the Checks sheet. Each gives its complaint, or nothing."""
 
-from collections.abc import Iterator
+import math
 
+from xlhmm.lesson.status import NEGLIGIBLE, REBUILD, TOO_SMALL, UNDERFLOW
+from xlhmm.spreadsheet import styles
+from xlhmm.spreadsheet.expressions import literal
 from xlhmm.spreadsheet.plan import Sheet
 from xlhmm.workbook.layout import CHECKS_ROW, DECODING, Layout
-from xlhmm.workbook.sheets.block_tests import BlockTest, block_test
+from xlhmm.workbook.lost_states import LOST
 from xlhmm.workbook.sheets.complaints import (
     SCALE,
     SMOOTHING_TEST,
     TINY,
-    TOO_SMALL,
     Cases,
     Watched,
     add_tests,
     computed_test,
-    faded_tests,
     first_step,
     iteration_test,
     list_steps,
@@ -23,16 +24,21 @@ from xlhmm.workbook.sheets.complaints import (
     sum_test,
     unless_step_moved,
 )
+from xlhmm.workbook.sheets.typed_over import count_formulas
+
+_EVEN_SCALED = ", even scaled. xlhmm trace is still right."
 
 
 def add_status(sheet: Sheet, layout: Layout, watched: Watched) -> None:
     by_step = _pair_tests(watched) if layout.lesson.paired else _step_tests(sheet, layout, watched)
     sums_test = None if layout.lesson.as_printed else sum_test(sheet, watched.sums)
-    corner = sheet.at(CHECKS_ROW, sheet.last_column + 2)
+    agreement = _agreement_test(sheet, watched)
+    typed_over = sheet.at(CHECKS_ROW, sheet.last_column + 2)
     tests: dict[str, Cases] = {
         "scenario": scenario_test(layout),
         "texts": watched.texts,
         "rows": by_step.get("rows", []),
+        "typed_over": [(f'{typed_over}<>""', f"{typed_over}")],
         "probabilities": watched.entries,
         "blank": by_step.get("blank", []),
         "unknown": by_step.get("unknown", []),
@@ -41,20 +47,23 @@ def add_status(sheet: Sheet, layout: Layout, watched: Watched) -> None:
         "underflow": by_step.get("underflow", []),
         "impossible": by_step["impossible"],
         "iteration": iteration_test(layout),
-        "results": _results(layout, watched),
-        "blocks": [block_test(sheet, layout, [*watched.identities, *_table_sums(sums_test, watched)], corner)],
+        "results": [*_lost_tests(layout, watched), computed_test(layout, watched.last_table)],
+        "range": [_range_test(layout, watched)],
+        "agreement": [agreement],
         "emission": list(watched.warnings),
     }
     add_tests(sheet, layout, {name: cases for name, cases in tests.items() if cases})
+    count_formulas(sheet, list(layout.planned.values()), typed_over)
 
 
-def _table_sums(first_is_off: tuple[str, str] | None, watched: Watched) -> Iterator[BlockTest]:
-    """A later table may keep columns of table 0, and so is tested only while those sum to 1."""
-    for k, areas in enumerate(watched.learnt, 1):
-        assert first_is_off  # a lesson that is used as printed learns nothing
-        total = f"SUM({','.join(map(str, areas))})"
-        fails = f"IF({first_is_off[0]},FALSE,ABS({total}-{len(watched.sums)})>{len(watched.sums)}*0.000001)"
-        yield BlockTest(k, f"a column of table {k} does not sum to 1", fails)
+def _agreement_test(sheet: Sheet, watched: Watched) -> tuple[str, str]:
+    """The paper's own check. It also sees most formulas that have been changed into other formulas."""
+    results = sheet.at(CHECKS_ROW, sheet.last_column + 2, len(watched.disagreements))
+    sheet.label(results.above(), ["do α and β disagree?"])
+    meaning = "whether forward and backward disagree, in row {r}"
+    sheet.compute("disagree", results, lambda k, _: f"IF({watched.disagreements[k]},1,0)", styles.PLAIN, meaning)
+    trellis, words = f"(MATCH(1,{results},0)-1)", literal(f", so a formula has been changed. {REBUILD}")
+    return f"SUM({results})>0", f'"Forward and backward disagree in trellis "&{trellis}&{words}'
 
 
 def _pair_tests(watched: Watched) -> dict[str, Cases]:
@@ -94,31 +103,42 @@ def _step_tests(sheet: Sheet, layout: Layout, watched: Watched) -> dict[str, Cas
             *([at_first("no state", "The known state", " is no state. Type one, or ?.")] if layout.clamps else []),
             *([at_first("no action", "The action", " is blank or unknown. Pick one.")] if layout.actions else []),
         ],
-        "underflow": [at_first("underflow", TOO_SMALL, "." if layout.scaled else f"{SCALE}.")],
+        "underflow": [at_first("underflow", TOO_SMALL, _EVEN_SCALED if layout.scaled else f"{SCALE}.")],
         "impossible": [at_first("impossible", "The data have become impossible: the last path dies", ".")],
     }
 
 
 def _computed(layout: Layout, watched: Watched, t: int) -> str:
-    """Trellis 0 is the one to watch: reestimation makes nothing impossible, and little less likely."""
+    """The verdict on a step of trellis 0. Reestimation makes nothing impossible."""
     cells = layout.step_cells(0)
     mass = alive = f"{cells.divisor[t, 0]}" if cells.divisor else f"SUM({cells.alpha[t, :]})"
     if ending := watched.ending(t):
         mass = layout.sequences.if_last(t, f"IF({alive}=0,0,{ending})", lambda: alive)
-    faint = f"{mass}<{TINY}"
-    if layout.scaled and watched.through and t not in layout.lesson.firsts:
-        drift = f"{watched.through[t, 0]}/{watched.through[t - 1, 0]}"  # as it does when a state is lost to underflow
-        faint = f"IF(ISNUMBER({drift}),ABS({drift}-1)>0.000001,FALSE)"
-    return f'IF(ISNUMBER({mass}),IF({mass}=0,"impossible",IF({faint},"underflow","ok")),"ok")'
+    verdict = f'IF({mass}=0,"impossible",IF({mass}<{TINY},"underflow","ok"))'
+    if watched.lost:
+        verdict = f'IF({watched.lost[0][t, 0]}=1,"underflow",{verdict})'
+    return f'IF(ISNUMBER({mass}),{verdict},"ok")'
 
 
-def _results(layout: Layout, watched: Watched) -> Cases:
-    cases = [computed_test(layout, watched.last_table)]
+def _lost_tests(layout: Layout, watched: Watched) -> Cases:
+    """Of the scaled trellises after the first, and of those on other sheets, which may have been deleted."""
+    names = {name for sheet in layout.planned.values() for name in sheet.names}
+    elsewhere = [name for name in (LOST.format("shown"), LOST.format("decoding")) if name in names]
+    totals = [f"SUM({column})" for column in watched.lost[1:]] + [f"IFERROR(SUM({name}),0)" for name in elsewhere]
+    return [(f"{'+'.join(totals)}>0", literal(TOO_SMALL + _EVEN_SCALED))] if totals else []
+
+
+def _range_test(layout: Layout, watched: Watched) -> tuple[str, str]:
+    """Each sequence's probability must be far above what rounding to 0 can have taken from it."""
+    totals = [f"{area}" for area in watched.totals]
+    if DECODING in layout.tabs and not (layout.is_dense and layout.scaled):  # the best path underflows first
+        totals.append(f"IFERROR(MIN({'mu_on_path' if layout.is_dense else 'best_path_totals'}),1)")
+    least = f"MIN({','.join(totals)})"
     if layout.scaled:
-        return cases + faded_tests(*watched.faded) if watched.faded else cases
-    least = [f"{area}" for area in watched.totals]
-    if DECODING in layout.tabs:  # the best path underflows first, unless its sheet has been deleted
-        best = "mu_on_path" if layout.is_dense else "best_path_totals"
-        least.append(f"IF(ISNUMBER(MIN({best})),MIN({best}),1)")
-    remedy = "" if layout.lesson.paired else SCALE
-    return [*cases, (f"MIN({','.join(least)})<{TINY}", f'"{TOO_SMALL}{remedy}."')]
+        return f"{least}<{NEGLIGIBLE * 1e10:.0E}", literal(TOO_SMALL + _EVEN_SCALED)
+    message = literal(TOO_SMALL + ("." if layout.lesson.paired else f"{SCALE}."))
+    if not watched.densities:
+        return f"{least}<{TINY}", message
+    # A density above 1 magnifies what was rounded away, and may do so at every step.
+    growth = f"{max(map(len, layout.lesson.spans))}*LN(MAX(1,{','.join(map(str, watched.densities))}))"
+    return f"LN(MAX({least},1E-300))<{math.log(UNDERFLOW):.0f}+{growth}", message

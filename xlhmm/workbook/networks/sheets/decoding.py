@@ -12,6 +12,7 @@ from xlhmm.spreadsheet.page import headed, new_sheet
 from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
 from xlhmm.workbook import colours, maxima
 from xlhmm.workbook.layout import DECODING
+from xlhmm.workbook.lost_states import watch_arcs
 from xlhmm.workbook.networks.columns import add_trellis, number_rows
 from xlhmm.workbook.networks.layout import NetworkLayout
 from xlhmm.workbook.networks.long_texts import joined, running
@@ -32,13 +33,16 @@ def viterbi_sheet(layout: NetworkLayout, title: str, read_off: Callable[[Sheet, 
     hint = "Viterbi keeps only the best way into each cell. The best path is lit: it is traced back from the end."
     sheet, (cells, _) = new_sheet(DECODING, title, hint, zoom=110), layout.decoded
     say_iteration(sheet, layout, sheet.at(3, 2, 1, 3))
-    add_trellis(sheet, ArcRecurrence(layout, layout.shown.weights, cells), "decoding", "on the Decoding sheet")
+    formulas = ArcRecurrence(layout, layout.shown.weights, cells)
+    add_trellis(sheet, formulas, "decoding", "on the Decoding sheet")
     sheet.names["best_path_totals"] = cells.ends[:, 0]
     _figures(sheet, layout, sheet.at(5, 5, len(FIGURES)))
     read_off(sheet, layout)
     assert cells.last
     workings = cells.share.areas[0].before()
     sheet.fold_columns(workings.through(cells.last))
+    if layout.scaled and not layout.lesson.viterbi:  # otherwise it is a copy of a trellis that Checks watches
+        watch_arcs(sheet, formulas, "decoding")
     bottom = max(region.area.bottom for region in sheet.regions)
     assert cells.came_from
     sheet.zoom_to(sheet.edge(cells.came_from.areas[-1].after()), least=90)

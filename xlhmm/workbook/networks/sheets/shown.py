@@ -2,6 +2,7 @@
 
 from xlhmm.spreadsheet.expressions import chosen
 from xlhmm.spreadsheet.plan import Sheet
+from xlhmm.workbook.lost_states import watch_arcs
 from xlhmm.workbook.networks.columns import add_trellis
 from xlhmm.workbook.networks.layout import NetworkLayout
 from xlhmm.workbook.networks.recurrence import ArcRecurrence
@@ -18,4 +19,7 @@ def add_shown_network(sheet: Sheet, layout: NetworkLayout) -> None:
     frame_tables(sheet, layout.network, block.weights.tables)
     compute_tables(sheet, layout.network, block.weights.tables, "table_shown", "in the shown table", formula)
     add_weights(sheet, block.weights, "shown", where)
-    add_trellis(sheet, ArcRecurrence(layout, block.weights, block.trellis), "shown", where)
+    formulas = ArcRecurrence(layout, block.weights, block.trellis)
+    add_trellis(sheet, formulas, "shown", where)
+    if layout.scaled and layout.lesson.viterbi:  # otherwise it is a copy of a trellis that Checks watches
+        watch_arcs(sheet, formulas, "shown")
