@@ -121,6 +121,5 @@ def _compare(
     meaning = "whether a state is lost at step {r}"
     sheet.compute(f"lost_{key}", lost, layout.sequences.down(is_lost), styles.WORKING, meaning)
     if sheet.name != CHECKS:
-        sheet.fold_columns(bound.through(lost))
         sheet.names[LOST.format(key)] = lost
     return lost

@@ -32,7 +32,9 @@ def count_formulas(checks: Sheet, others: Sequence[Sheet], complaint: Area) -> N
     places = names.after()
 
     def place(row: int, _: int) -> str:
-        return f"IF({works:rc}=1,IFERROR({_last_value(areas[row])},0),0)"  # a deleted sheet gives an error
+        area = areas[row]
+        search = f"IF(SUMPRODUCT(_xlfn.ISFORMULA({area})*1)>={area.size},0,{_last_value(area)})"
+        return f"IF({works:rc}=1,IFERROR({search},0),0)"  # a deleted sheet gives an error
 
     checks.label(names.through(places).above(), ["computed cells on", "a value among them"])
     checks.fill(names, lambda row, _: areas[row].sheet, styles.HINT)
