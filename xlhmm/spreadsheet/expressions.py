@@ -4,8 +4,8 @@ They disagree on much, so every formula in a workbook keeps to these rules.
 
 - No `MATCH`, `=` or `COUNTIF` on names, which ignore case or read `*` as a wildcard, and `formulas` takes `M1` for a
   date. Use `FIND` in a key such as `0001⟦the⟧0002⟦The⟧` (see `vocabulary`), or `SUMPRODUCT` of comparisons.
-- No `EXACT`, `LN` or `ISNUMBER` of a range, which formualizer and Gnumeric do not apply cell by cell. Use a helper
-  column, or list the cells.
+- No `ABS`, `EXACT`, `LN` or `ISNUMBER` of a range, which formualizer and Gnumeric do not apply cell by cell. Use a
+  helper column, or list the cells.
 - No `GEOMEAN`, which by report multiplies in Excel and so underflows, and no `POISSON` or `NORMDIST`, which have no
   logarithm. Write out the logarithms, with `LN` and `GAMMALN`.
 - No `SUMPRODUCT(MAX(…))`, an error in Gnumeric. List the terms up to four states, and use an array formula beyond.

@@ -30,7 +30,7 @@ def differences(
             with np.errstate(over="ignore"):  # a right value that no cell can hold differs from the cell's
                 expected[sheet] = right_values(case, sheet)
         if region.key not in expected[sheet]:
-            raise InputError(f"its map lists {region.key} on the sheet {sheet}, and no right value is known for that")
+            raise InputError(f"no right value is known for {region.key}, on {sheet}")
         try:
             rights, slacks = (each.tolist() for each in spread(expected[sheet][region.key], *region.area.shape, used))
         except ValueError:

@@ -68,11 +68,11 @@ def _try(
         for _, _, address in region.cells():
             values(address)
         advance(region.size)
-    if wrong := wrong_cells(workbook, workbook.regions, workbook.case(changes, values), values):
-        return first_fault(workbook.book, wrong, values, trial), len(wrong)
+    wrong = wrong_cells(workbook, workbook.regions, workbook.case(changes, values), values)
     if not trial and (status := complaint(values(workbook.map.names["status"].address))):
-        notice(f"the formulas are right on its own inputs, but the workbook's status says: {status}")
-    return None
+        but = "" if wrong else "the formulas are right on its own inputs, but "
+        notice(f"{but}the workbook's status says: {status}")
+    return (first_fault(workbook.book, wrong, values, trial), len(wrong)) if wrong else None
 
 
 def _suspects(workbook: MappedWorkbook, edits: list[Edit], verdict: Verdict) -> tuple[list[tuple[str, Region]], range]:

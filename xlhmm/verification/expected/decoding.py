@@ -54,11 +54,10 @@ def path_weights(case: Case, key: str, path: Integers) -> Expected:
     moves, emissions = case.under_shown.path_logs(path)
     parts = [math.fsum(moves), math.fsum(emissions)]
     total = sum(parts)
-    logs = {"move_log": moves, "emission_log": emissions, "log": moves + emissions, "log_parts": np.array([parts])}
+    logs = {"move_log": moves, "emission_log": emissions, "log_parts": np.array([parts])}
     return {f"{key}_{name}": Within(as_cells(values), LOGARITHM) for name, values in logs.items()} | {
         f"{key}_number": path + 1,
         f"{key}_node": case.lesson.nodes_of(path) + 1,
-        f"{key}_factor": np.exp(np.minimum(moves + emissions, 0)),
         f"{key}_parts": np.array([[probability_cell(part) for part in parts]], dtype=object),
         f"{key}_log_probability": Within(as_cells(np.array([[total]])), LOGARITHM),
         f"{key}_probability": probability_cell(total),

@@ -6,7 +6,6 @@ from itertools import product
 import numpy as np
 
 from xlhmm.verification.case import Case
-from xlhmm.verification.emissions.categorical import symbol_numbers
 from xlhmm.verification.matching import About, Expected, Right, Says, Within
 
 
@@ -69,24 +68,23 @@ def _nodes(case: Case, frame: _Frame, states: list[int], steps: list[int]) -> Ex
         "state_number": np.array(states) + 1,
         "step_number": np.array(steps) + 1,
         "step_first": np.array(first) * 1,
-        "step_symbol": symbol_numbers(lesson)[steps],
         "step_total": (found.total * found.divisor)[steps],
         "step_title": [_title(case, t) if x <= case.length else " " for x, t in enumerate(steps)],
         "step_START_y": np.where(first & (np.arange(len(steps)) <= case.length), frame.middle, frame.off),
         "node_alpha": Within(alpha, case.flushed),
         "node_beta": Within(beta, case.flushed),
         "node_posterior": Within(posterior, found.floor),
-        "node_label": [
-            Says(
-                lesson.nodes[state],
-                _percent(p),
-                *([About(a, case.flushed), About(b, case.flushed)] if frame.rows <= 4 else []),
-            )
-            for state, p, a, b in zip(at[1], posterior, alpha, beta, strict=True)
-        ],
         "node_y": [frame.off if (x == 0 and first[1]) or x > case.length else frame.y(m) for x, m in frame.nodes],
     }
-    texts = [" " if y == frame.off else label for y, label in zip(right["node_y"], right["node_label"], strict=True)]
+    labels = [
+        Says(
+            lesson.nodes[state],
+            _percent(p),
+            *([About(a, case.flushed), About(b, case.flushed)] if frame.rows <= 4 else []),
+        )
+        for state, p, a, b in zip(at[1], posterior, alpha, beta, strict=True)
+    ]
+    texts = [" " if y == frame.off else label for y, label in zip(right["node_y"], labels, strict=True)]
     return right | {"node_text": texts, "step_START": np.where(right["step_START_y"] == frame.off, " ", "START")}
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from xlhmm.lesson.model import INITIAL, STATIONARY
+from xlhmm.lesson.model import STATIONARY
 from xlhmm.reference.fit import baseline_perplexity
 from xlhmm.verification.case import Case, table_keys
 from xlhmm.verification.emissions import checker
@@ -13,7 +13,6 @@ from xlhmm.verification.expected.status import column_sums, right_status, wrong_
 from xlhmm.verification.expected.trellises import watched
 from xlhmm.verification.matching import LOGARITHM, Expected, Says, Within
 from xlhmm.verification.networks.case import NetworkCase
-from xlhmm.verification.networks.inputs import scenario_tables
 from xlhmm.verification.networks.trellises import trellis_values
 from xlhmm.verification.plain.case import PlainCase
 from xlhmm.verification.plain.first_sheet import log_sums
@@ -21,11 +20,11 @@ from xlhmm.verification.plain.first_sheet import log_sums
 
 def scenarios(case: Case) -> Expected:
     lesson, names = case.lesson, list(case.lesson.scenarios)
+    chosen = lesson.scenarios[lesson.scenario].table
     if isinstance(case, NetworkCase):
-        right, first = scenario_tables(case), f"scenario_{{}}_{lesson.network.tables[0].name}"
+        right, first = case.as_tables("table_chosen", chosen.values), f"scenario_{{}}_{lesson.network.tables[0].name}"
     else:
-        chosen, first = lesson.scenarios[lesson.scenario].table, "scenario_table_{}"
-        right = table_keys(chosen, "chosen") | table_keys(lesson.scenarios[INITIAL].table, "initial")
+        right, first = table_keys(chosen, "chosen"), "scenario_table_{}"
         right["start_chosen"] = chosen.opening
         right["inputs_chosen"] = [*chosen.reliability.values(), *chosen.opening]
     for number, (name, scenario) in enumerate(lesson.scenarios.items(), 1):

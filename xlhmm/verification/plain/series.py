@@ -1,14 +1,12 @@
 """The Series sheet."""
 
-import math
-
 import numpy as np
 
 from xlhmm.lesson.arrays import Floats, Integers, log, seen
 from xlhmm.lesson.emissions.numeric import Numeric
 from xlhmm.reference.lattice import as_good
 from xlhmm.verification.case import Pass
-from xlhmm.verification.matching import FADED, About, Expected, Says, Within
+from xlhmm.verification.matching import FADED, Expected, Within
 from xlhmm.verification.plain.case import PlainCase
 
 _SIDES, _TOPS = np.array([-0.5, -0.5, 0.5, 0.5]), np.array([0, 1, 1, 0])
@@ -68,10 +66,6 @@ def _one_feature(case: PlainCase, family: Numeric, found: Pass, states: Integers
     placed = np.where(known, np.minimum(bins, 1 + np.floor((lesson.observed - low) / width + 1e-9)), 0)
     middles = low + (np.arange(bins) + 0.5) * width - (0.5 if whole else 0)
     shares = trellis.posterior.mean(axis=0)
-    densities = family.evidence(parameters, middles)
-    # Under a collapsed sd, the last bit of a bin's middle moves its density.
-    slack = densities * (found.floor + shares * 1e-6) + FADED
-    digit = 10.0 ** (math.floor(math.log10(width) + 1e-9) - 1)
     heights = np.bincount(placed.astype(int), minlength=bins + 1)[1:] / (max(1, len(values)) * width)
     corners = np.column_stack([(middles[:, None] + width * _SIDES).ravel(), (heights[:, None] * _TOPS).ravel()])
     return _curves(family, parameters, shares, found.floor, whole) | {
@@ -81,11 +75,7 @@ def _one_feature(case: PlainCase, family: Numeric, found: Pass, states: Integers
         "least": low,
         "bin_width": width,
         "bin": placed,
-        "middles": Within(middles, width * 1e-9),
-        "labels": [Says(About(middle, 0.51 * digit)) for middle in middles],
         "heights": heights,
-        "curves": Within(shares * densities, slack),
-        "mixture": Within((shares * densities).sum(axis=1), slack.sum(axis=1)),
     }
 
 
