@@ -152,10 +152,9 @@ def test_my_path_may_pass_through_what_cannot_occur(tmp_path):
     ids=["plain", "tied", "silent"],
 )
 @pytest.mark.sweep(1)
-def test_the_status_tells_of_a_state_that_scaling_has_lost(keys, algorithm, tmp_path):
-    cells = Evaluated(xlhmm.build(UNDERFLOWING | keys, tmp_path / "faint.xlsx", algorithm=algorithm))
-    is_right = cells["log_likelihood"] == approx(math.log(0.5) + 130 * math.log(0.001) + 150 * math.log(0.999))
-    assert "underflow" in cells["status"] or is_right
+def test_a_state_that_scaling_has_lost_is_refused(keys, algorithm, tmp_path):
+    with pytest.raises(xlhmm.InputError, match="underflow"):
+        xlhmm.build(UNDERFLOWING | keys, tmp_path / "faint.xlsx", algorithm=algorithm)
 
 
 @pytest.mark.parametrize("kind", [kind for kind in SET_AS_WORK if kind != "interpolation"])

@@ -2,7 +2,17 @@
 
 import numpy as np
 import pytest
-from helpers import ENGINES, WEATHER, Evaluated, edited, lesson_of, random_document, random_numbers_document
+from helpers import (
+    ENGINES,
+    WEATHER,
+    Evaluated,
+    book_of,
+    edited,
+    lesson_of,
+    needs_libreoffice,
+    random_document,
+    random_numbers_document,
+)
 from networks import KINDS, random_network
 from pytest import approx
 
@@ -81,11 +91,11 @@ def harsh_inputs(workbook, random):
     return {cell: value for name, values in changes.items() for cell, value in zip(names[name], values, strict=True)}
 
 
-def statuses_of(kind, seed, trials, folder):
+def statuses_of(kind, seed, trials, folder, engine="formualizer"):
     """The status under each set of harsh inputs. Wherever it is green, every cell must agree with the reference."""
     path = xlhmm.build(mild_lesson(kind, seed), folder / f"{seed}.xlsx")
     workbook, random = with_its_map(open_workbook(path.read_bytes())), np.random.default_rng(seed)
-    with open_engine("formualizer", workbook.to_evaluate()) as evaluate:
+    with open_engine(engine, workbook.to_evaluate()) as evaluate:
         for trial in range(trials):
             changes = harsh_inputs(workbook, random)
             values = evaluate(changes)
@@ -99,10 +109,18 @@ def statuses_of(kind, seed, trials, folder):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("kind", ["symbols", "numbers", "mixture", "actions", *KINDS])
-@pytest.mark.sweep(5)
+@pytest.mark.sweep(3)
 def test_under_a_green_status_every_cell_is_right(kind, seed, tmp_path):
     statuses = list(statuses_of(kind, seed, 8, tmp_path))
-    assert not [status for status in statuses if "a formula has been changed" in status]
+    assert [status for status in statuses if status.startswith(("OK", "Warning"))], "so nothing was compared"
+    assert not [status for status in statuses if "formula" in status]
+
+
+@needs_libreoffice
+@pytest.mark.parametrize(("kind", "seed"), [("numbers", 2), ("numbers", 7), ("silent", 2)])
+def test_libreoffice_too_is_right_or_red(kind, seed, tmp_path):
+    statuses = list(statuses_of(kind, seed, 6, tmp_path, "libreoffice"))
+    assert {"underflow" in status for status in statuses} == {True, False}
 
 
 CHANGE = {"states": ["before", "after"], "start": [1, 0], "transition": [[0.9, 0.1], [0, 1]], "iterations": 1}
@@ -146,9 +164,9 @@ def test_a_state_that_stays_lost_is_harmless_and_one_that_comes_back_is_red(algo
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("name", ["emission_0", "observations", "smoothing", "shown_iteration"])
 @pytest.mark.sweep(1)
-def test_the_status_is_words_even_if_its_inputs_are_errors(built, engine, tmp_path):
-    for cell in ("C11", "B30", "C6", "E6"):
-        path = edited(built(iterations=1), tmp_path / "error.xlsx", {cell: "=1/0"})
-        status = Evaluated(path, engine=engine)["status"]
-        assert isinstance(status, str) and not status.startswith("OK"), cell
+def test_the_status_is_words_even_if_an_input_is_an_error(built, name, engine, tmp_path):
+    cell = book_of(built("urns")).names[name][0, 0].qualified("")
+    status = Evaluated(edited(built("urns"), tmp_path / "error.xlsx", {cell: "=1/0"}), engine=engine)["status"]
+    assert isinstance(status, str) and not status.startswith("OK")
