@@ -50,7 +50,7 @@ def counts_and_totals(solution: Solution, k: int) -> list[Floats]:
 
 def other_results(solution: Solution, iterations: Iterable[int]) -> list[Floats]:
     """The further numbers that `xlhmm trace` prints, such as AIC and the forecast."""
-    lesson, found = solution.lesson, list[float]()
+    lesson, found, arcs = solution.lesson, list[float](), []
     for k in iterations:
         trellis, _ = next(iterate(replace(lesson, table=solution.table(k), iterations=0)))
         found += criteria(trellis.log_likelihood, lesson).values()
@@ -59,11 +59,13 @@ def other_results(solution: Solution, iterations: Iterable[int]) -> list[Floats]
                 found += np.hstack([rows[0, 0] for rows in (*trellis.passes_of(each, scaled), each.share)]).tolist()
         else:
             found.append(objective(trellis, lesson))
+            is_small = trellis.posterior.size * len(lesson.states) <= MOST_ARCS
+            arcs += [trellis.arcs().ravel()] if lesson.has_actions and is_small else []
     names = chain_names(Shown.under(lesson, lesson.table)) if lesson.is_dense else {}
     names |= {} if lesson.is_plain else Decoded.of(NetworkTrellis.of(lesson, lesson.table, False)).figures()
     names |= Comparison(lesson).names() if lesson.compare else {}
     named = ([cell for row in rows for cell in row if isinstance(cell, float)] for rows in names.values())
-    return [np.array(each, float) for each in (found, *named)]
+    return [np.array(each, float) for each in (found, *arcs, *named)]
 
 
 def _of_every_path(weights: LogWeights | None) -> list[Floats]:
