@@ -18,6 +18,7 @@ from pytest import approx
 
 import xlhmm
 from xlhmm.reading.saved_workbook import open_workbook
+from xlhmm.spreadsheet.areas import place_of
 from xlhmm.spreadsheet.engines import open_engine
 from xlhmm.verification.comparison import first_fault, wrong_cells
 from xlhmm.verification.mapped_workbook import with_its_map
@@ -88,7 +89,13 @@ def harsh_inputs(workbook, random):
         if not lesson.symbols:
             data = [int(random.integers(400)) if random.random() < 0.05 else round(x) for x in data]
         changes["observations"] = data
-    return {cell: value for name, values in changes.items() for cell, value in zip(names[name], values, strict=True)}
+    typed = {cell: value for name, values in changes.items() for cell, value in zip(names[name], values, strict=True)}
+    if lesson.is_plain:
+        return typed
+    tables = workbook.inputs.own_tables  # the entries that are fixed, or repeat another, are no inputs
+    homes = tables.homes(tables.table_cells(0))
+    computed = {cell for cell, _ in tables.entries(tables.table_cells(0))} - set(homes)
+    return {cell: value for cell, value in typed.items() if cell not in computed}
 
 
 def statuses_of(kind, seed, trials, folder, engine="formualizer"):
@@ -161,6 +168,19 @@ def test_a_state_that_stays_lost_is_harmless_and_one_that_comes_back_is_red(algo
     assert (cells["status"][:2], cells["alpha_0"][-2]) == ("OK", approx(0, abs=1e-320))
     outlier = cells.area("observations")[1, 0].spelt()
     assert "underflow" in Evaluated(path, {outlier: 300}, engine)["status"]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("keys", [{}, {"tied": {"transition": [["C", "H"]]}}], ids=["dense", "over arcs"])
+@pytest.mark.sweep(1)
+def test_impossible_data_are_not_taken_for_underflow(keys, engine, tmp_path):
+    transition = dict.fromkeys("CH", WEATHER["start"])
+    path = xlhmm.build(
+        lesson_of(observations="1 2 3 1", scaling=True, transition=transition, **keys), tmp_path / "a.xlsx"
+    )
+    cells = zip(book_of(path).names["emission_0"], [0.5, 0.5, 0.5, 0.5, 0, 0], strict=True)
+    status = Evaluated(path, {place_of(cell): value for cell, value in cells}, engine)["status"]
+    assert status == "The data have become impossible: the last path dies at step 3."
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -101,7 +101,7 @@ def agrees(value: Result, right: object, slack: float, tolerance: float = RELATI
         wanted = float(right)
         if isinstance(value, float | int):
             return math.isnan(wanted) or abs(value - wanted) <= tolerance * abs(wanted) + slack * (tolerance / RELATIVE)
-        return math.isnan(wanted) and isinstance(value, str)
+        return math.isnan(wanted) and isinstance(value, str | None)  # LibreOffice saves "" as a blank
     if isinstance(right, Says):
         return isinstance(value, str) and right.matches(value)
     if isinstance(value, str) and isinstance(right, str):  # a trip through .ods drops a leading space
