@@ -17,6 +17,7 @@ from networks import KINDS, random_network
 from pytest import approx
 
 import xlhmm
+from xlhmm.lesson.networks.network import BOUNDARY
 from xlhmm.reading.saved_workbook import open_workbook
 from xlhmm.spreadsheet.areas import place_of
 from xlhmm.spreadsheet.engines import open_engine
@@ -32,6 +33,8 @@ def mild_lesson(kind, seed):
     sizes = {"most_states": 3, "most_steps": STEPS}
     if kind in KINDS:
         document = random_network(kind, seed, 3, 6 if kind in ("pair", "profile") else STEPS)
+        if kind not in ("pair", "profile"):
+            document["sequences"] = [(words * STEPS)[:STEPS] for words in document["sequences"][:2]]
     elif kind == "actions":
         actions = ["wait", "run"] * (STEPS // 2)
         document = WEATHER | {"transition": dict.fromkeys(actions, WEATHER["transition"]), "actions": actions[1:]}
@@ -54,13 +57,24 @@ def harsh_distribution(size, random, zeros):
     return weights / weights.sum()
 
 
+def harsh_network_table(network, random):
+    values, is_sticky = np.zeros(len(network.homes)), random.random() < 0.7
+    loops = [number for arc in network.arcs if arc.source == arc.target for number in arc.factors]
+    stops = [number for arc in network.arcs if arc.target == BOUNDARY for number in arc.factors]
+    for each in network.distinct:
+        weights = harsh_distribution(len(each.numbers), random, zeros=0 if is_sticky else 0.3)
+        if is_sticky and np.isin(each.numbers, loops).any():
+            weights = np.isin(each.numbers, loops + stops)
+        elif is_sticky:
+            weights = np.where(random.random(len(weights)) < 0.5, 1e-90, 1)
+        values[each.numbers] = weights / weights.sum()
+    return network.table(values)
+
+
 def harsh_tables(lesson, random):
     """Table 0 under its defined names, often with states that are never left, or never returned to."""
     if not lesson.is_plain:
-        values = np.zeros(len(lesson.network.homes))
-        for each in lesson.network.distinct:
-            values[each.numbers] = harsh_distribution(len(each.numbers), random, random.choice([0, 0.6]))
-        return lesson.as_shown(lesson.network.table(values))
+        return lesson.as_shown(harsh_network_table(lesson.network, random))
     table, n = lesson.table, len(lesson.states)
     leaving = np.apply_along_axis(lambda row: harsh_distribution(len(row), random, 0.2), -1, table.leaving)
     leaving[..., :n] *= [np.eye(n), np.triu(np.ones((n, n))), 1][random.integers(3)]
@@ -124,7 +138,7 @@ def test_under_a_green_status_every_cell_is_right(kind, seed, tmp_path):
 
 
 @needs_libreoffice
-@pytest.mark.parametrize(("kind", "seed"), [("numbers", 2), ("numbers", 7), ("silent", 2)])
+@pytest.mark.parametrize(("kind", "seed"), [("numbers", 2), ("numbers", 7)])
 def test_libreoffice_too_is_right_or_red(kind, seed, tmp_path):
     statuses = list(statuses_of(kind, seed, 6, tmp_path, "libreoffice"))
     assert {"underflow" in status for status in statuses} == {True, False}

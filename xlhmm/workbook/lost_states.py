@@ -109,11 +109,11 @@ def _compare(
         ours, theirs = bound[opening + t, :], alpha[opening + t, :]
         most = f"{theirs}*{MAGNIFIED * (1 + _RELATIVE):.9E}+{MAGNIFIED * NEGLIGIBLE:.0E}"
         least = f"{theirs}*{MAGNIFIED * (1 - _RELATIVE):.9E}-{MAGNIFIED * NEGLIGIBLE:.0E}"
-        faults = f"SUMPRODUCT(({ours}>{most})+({ours}<{least}))"
+        faults = f"({ours}>{most})+({ours}<{least})"
         if beta:
-            faults += f"+IFERROR(SUMPRODUCT(({theirs}>0)*({beta[opening + t, :]}>={BETA_CEILING:.0E})),0)"
-        # A bound of 0 means that the data are impossible. A lost state that wins makes the bound overflow.
-        return f"IFERROR(IF(SUMPRODUCT({ours})=0,0,SIGN({faults})),1)"
+            faults += f"+({theirs}>0)*({beta[opening + t, :]}>={BETA_CEILING:.0E})"
+        # A bound of 0 means that the data are impossible. A lost state that wins makes the bound, or β, overflow.
+        return f"IFERROR(IF(SUMPRODUCT({ours})=0,0,SIGN(SUMPRODUCT({faults}))),1)"
 
     heads = [*layout.lesson.nodes, "lost?"]
     headed(sheet, bound.through(lost), heads, f"a bound on trellis {key}", colours.WORKINGS)

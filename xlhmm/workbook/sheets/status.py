@@ -44,8 +44,7 @@ def add_status(sheet: Sheet, layout: Layout, watched: Watched) -> None:
         "unknown": by_step.get("unknown", []),
         "sums": [sums_test] if sums_test else [],
         "smoothing": SMOOTHING_TEST,
-        "underflow": by_step.get("underflow", []),
-        "impossible": by_step["impossible"],
+        "paths": by_step["paths"],
         "iteration": iteration_test(layout),
         "results": [*_lost_tests(layout, watched), computed_test(layout, watched.last_table)],
         "range": [_range_test(layout, watched)],
@@ -70,7 +69,7 @@ def _pair_tests(watched: Watched) -> dict[str, Cases]:
     totals = watched.totals[0]
     which = f"MATCH(0,{totals},0)" if totals.size > 1 else 1
     message = f'"The data have become impossible: no path can align pair "&{which}&"."'
-    return {"impossible": [(f"MIN({totals})=0", message)]}
+    return {"paths": [(f"MIN({totals})=0", message)]}
 
 
 def _step_tests(sheet: Sheet, layout: Layout, watched: Watched) -> dict[str, Cases]:
@@ -91,6 +90,8 @@ def _step_tests(sheet: Sheet, layout: Layout, watched: Watched) -> dict[str, Cas
         return first_step(layout, steps, verdict, before, after)
 
     list_steps(sheet, layout, steps, verdict)
+    underflow = at_first("underflow", TOO_SMALL, _EVEN_SCALED if layout.scaled else f"{SCALE}.")
+    impossible = at_first("impossible", "The data have become impossible: the last path dies", ".")
     return {
         "rows": [
             *row_tests(layout),
@@ -103,8 +104,8 @@ def _step_tests(sheet: Sheet, layout: Layout, watched: Watched) -> dict[str, Cas
             *([at_first("no state", "The known state", " is no state. Type one, or ?.")] if layout.clamps else []),
             *([at_first("no action", "The action", " is blank or unknown. Pick one.")] if layout.actions else []),
         ],
-        "underflow": [at_first("underflow", TOO_SMALL, _EVEN_SCALED if layout.scaled else f"{SCALE}.")],
-        "impossible": [at_first("impossible", "The data have become impossible: the last path dies", ".")],
+        # Impossible data spoil a scaled β at the earlier steps, and an unscaled α that underflows ends as 0.
+        "paths": [impossible, underflow] if layout.scaled else [underflow, impossible],
     }
 
 
