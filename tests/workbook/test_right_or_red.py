@@ -57,8 +57,9 @@ def harsh_distribution(size, random, zeros):
     return weights / weights.sum()
 
 
-def harsh_network_table(network, random):
-    values, is_sticky = np.zeros(len(network.homes)), random.random() < 0.7
+def harsh_network_table(lesson, random):
+    network = lesson.network
+    values, is_sticky = np.zeros(len(network.homes)), random.random() < 0.7 and not lesson.paired
     loops = [number for arc in network.arcs if arc.source == arc.target for number in arc.factors]
     stops = [number for arc in network.arcs if arc.target == BOUNDARY for number in arc.factors]
     for each in network.distinct:
@@ -74,7 +75,7 @@ def harsh_network_table(network, random):
 def harsh_tables(lesson, random):
     """Table 0 under its defined names, often with states that are never left, or never returned to."""
     if not lesson.is_plain:
-        return lesson.as_shown(harsh_network_table(lesson.network, random))
+        return lesson.as_shown(harsh_network_table(lesson, random))
     table, n = lesson.table, len(lesson.states)
     leaving = np.apply_along_axis(lambda row: harsh_distribution(len(row), random, 0.2), -1, table.leaving)
     leaving[..., :n] *= [np.eye(n), np.triu(np.ones((n, n))), 1][random.integers(3)]

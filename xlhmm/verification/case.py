@@ -48,8 +48,8 @@ class Pass:
         product = np.exp(log_alpha + log_beta)
         total = product.sum(axis=1) if trellis.path is None else product.max(axis=1)
         floor = posterior_floor(alpha, beta, float(total.min()), scaled)
-        beta = comparable_beta(alpha, beta, log_beta, trellis.log_evidence - shift[:, None])
         divisor = np.exp(shifted.log_divisor) if scaled else np.ones(len(total))
+        beta = comparable_beta(alpha, beta, divisor, log_beta, trellis.log_evidence - shift[:, None])
         return Pass(trellis, alpha, beta, product, total, divisor, shift, floor)
 
     @cached_property
@@ -66,15 +66,17 @@ def posterior_floor(alpha: Floats, beta: Floats, total: float, scaled: bool) -> 
     return max(flushed, FADED if scaled else 0) / max(total, NOTHING)
 
 
-def comparable_beta(alpha: Floats, beta: Floats, *logs: Floats) -> Floats:
+def comparable_beta(alpha: Floats, beta: Floats, divisors: Floats, *logs: Floats) -> Floats:
     """β, with NaN where a sheet need not hold it. `logs` are the logarithms of β and of the factors that make it.
 
-    Once one of those is out of range, the sheet has held a β at its ceiling or rounded it to 0. That can only change
-    a β whose product with α is next to nothing, or the status says so.
+    Once one of those is out of range, the sheet has held a β at its ceiling, or rounded it to 0 before dividing it.
+    That can only change a β whose product with α is next to nothing, or the status says so.
     """
-    if all((abs(each[np.isfinite(each)]) < math.log(1e280)).all() for each in logs):
+    least = 1e-280 / float(np.clip(divisors.min(), 1e-270, 1))
+    finite = np.concatenate([each[np.isfinite(each)] for each in logs])
+    if ((finite > math.log(least)) & (finite < math.log(1e280))).all():
         return beta
-    return np.where((alpha < 1e-280) | (alpha * beta < 1e-280), np.nan, beta)
+    return np.where((alpha < 1e-280) | (alpha * beta < least), np.nan, beta)
 
 
 class StepValues(NamedTuple):

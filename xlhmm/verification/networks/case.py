@@ -90,7 +90,7 @@ class NetworkCase(Case):
         scales = [trellis.log_scales(found, self.scaled).ravel() for found in trellis.passes]
         divisor = np.exp(np.concatenate([np.diff(each) for each in scales]))
         alpha, beta = trellis.alpha_beta(self.scaled)
-        held = comparable_beta(alpha, beta, log(beta))
+        held = comparable_beta(alpha, beta, divisor, log(beta))
         return StepValues(alpha, held, trellis.posterior, divisor, self.floor(trellis))
 
     def log_likelihood(self, k: int) -> float:

@@ -38,7 +38,7 @@ def _quantities(case: NetworkCase, trellis: NetworkTrellis, found: Pass) -> dict
         "divisor": np.exp(log_divisor),
         "log_divisor": log_divisor,
         "alpha": alpha,
-        "beta": comparable_beta(alpha, beta, log(beta)),
+        "beta": comparable_beta(alpha, beta, np.exp(log_divisor), log(beta)),
         "share": found.share,
         "posterior": found.share @ trellis.owners,
         "emitted": found.emitted,
