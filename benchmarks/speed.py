@@ -148,7 +148,7 @@ def tagging(train: str, test: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--large", action="store_true", help="grow to nearly a million formulas")
+    parser.add_argument("--large", action="store_true", help="grow to over a million formulas")
     parser.add_argument("--templates", action="store_true", help="verify every template")
     parser.add_argument("--train")
     parser.add_argument("--test")

@@ -159,7 +159,7 @@ def uniform(states, symbols=1, **document):
         ({"states": 64, "iterations": 100}, "columns is over the limit of 16,384; lower"),
         (
             {"states": 2, "observations": "1 " * 10_000, "iterations": 100},
-            "formulas is over the limit of 1,000,000; lower",
+            "formulas is over the limit of 1,250,000; lower",
         ),
     ],
 )
@@ -169,7 +169,7 @@ def test_limits_are_refused_before_anything_is_written(arguments, words):
 
 
 def test_the_other_sheets_are_never_what_breaks_the_limit(caplog):
-    design, plan = fit_to_limits(lesson_of(observations="1 2 " * 2200, iterations=10), scaled=True)
+    design, plan = fit_to_limits(lesson_of(observations="1 2 " * 2700, iterations=10), scaled=True)
     assert design.edition == BARE
     assert plan.formulas <= limits.FORMULAS
     assert "only the trellises" in caplog.text
