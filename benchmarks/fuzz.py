@@ -174,6 +174,7 @@ def targets(folder: Path) -> dict[str, tuple[list[bytes], Callable[[Path], objec
     printouts = [write(run).encode() for _, write in FORMS.values()]
     printouts += re.split(rb"@@\n", (TESTS / "answers" / "doctor.txt").read_bytes())
     worksheets = [filled_in(urns, folder / "sheet.xlsx", exam) for exam in (False, True)]
+    traced = xlhmm.trace(lesson, iterations=0)
     conllu = b"# c\n1-2\tab" + b"\t_" * 8 + b"\n1\ta\t_\tX" + b"\t_" * 6 + b"\n2\tb\t_\tY" + b"\t_" * 6 + b"\n\n"
 
     def read_data(path: Path) -> None:
@@ -226,7 +227,7 @@ def targets(folder: Path) -> dict[str, tuple[list[bytes], Callable[[Path], objec
         "corpus": ([(EXAMPLES / "test.txt").read_bytes(), conllu * 2, *CORPORA], read_corpus),
         "text": (TEXTS, read_text),
         "answers": (
-            [(EXAMPLES / "class" / "bob.csv").read_bytes(), xlhmm.trace(lesson, iterations=0).as_text().encode()],
+            [traced.as_csv().encode(), json.dumps(traced.as_names()).encode(), traced.as_text().encode()],
             lambda path: xlhmm.check(lesson, path).as_text(),
         ),
         "workbook": (workbooks, read_workbook),
