@@ -16,6 +16,7 @@ from xlhmm.workbook import colours
 from xlhmm.workbook.actions import Actions
 from xlhmm.workbook.digits import label_style, short_words
 from xlhmm.workbook.layout import Layout
+from xlhmm.workbook.step_table import StepTable
 from xlhmm.workbook.steps import Steps
 
 
@@ -85,6 +86,21 @@ def fitted_across(sheet: Sheet, lesson: Lesson, row: Area) -> Style:
     if is_turned:
         sheet.heights[row.top] = min(120, 5.5 * needed)
     return replace(label_style(lesson), rotated=is_turned, shrink=not is_turned)
+
+
+def add_margin(table: StepTable, layout: Layout, with_actions: bool = False) -> Area:
+    """Begin a table with the steps' numbers, perhaps their actions, and their observations. Returns those columns."""
+    sheet, lesson = table.sheet, layout.lesson
+    numbers = table.reserve("steps")
+    sheet.label(numbers.above(), [lesson.step_name])
+    number_steps(sheet, layout, numbers)
+    if with_actions and layout.actions:
+        copy_actions(sheet, layout.actions, table.reserve("actions"), layout.sequences)
+    seen = table.reserve("observations")
+    sheet.label(seen.above(), [lesson.observation_name])
+    copy_observations(sheet, layout, seen, "observations")
+    sheet.fit(seen, [*lesson.symbols, *short_words(lesson)])
+    return numbers.through(seen)
 
 
 def copy_observations(sheet: Sheet, layout: Layout, area: Area, key: str, style: Style | None = None) -> None:
