@@ -5,18 +5,20 @@ No cell can hold −∞. The sums use a huge negative number in its place, and t
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from xlhmm.lesson.model import LOG_BASES, TIE
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import ARRAY_MARK, greatest, pick
-from xlhmm.spreadsheet.page import ask, headed
-from xlhmm.spreadsheet.plan import Formula, Sheet
+from xlhmm.spreadsheet.page import ask
+from xlhmm.spreadsheet.plan import Formula
 from xlhmm.spreadsheet.regions import Choices
 from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import BELOW_ANY_PATH, LOG_OR_NO_PATH, NO_PATH
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.maxima import WRITTEN_OUT
+from xlhmm.workbook.step_table import StepTable
 
 _WORKING = styles.WORKING.showing(LOG_OR_NO_PATH)
 
@@ -26,29 +28,33 @@ class LogViterbi:
     """The cells and formulas of log μ."""
 
     layout: Layout
-    scores: Area
-    """(T, N): log μ, with text for −∞."""
-    numbers: Area
-    """The same as numbers, for the next row to add to."""
-    evidence: Area
-    table: Area
-    """The log transitions with row = to, and the log start as one more column. Each action has rows of its own."""
+    table: StepTable
+
+    @property
+    def numbers(self) -> Area:
+        """(steps, nodes): log μ, with a huge negative number for −∞, for the next row to add to."""
+        return self.table["log_viterbi_number"]
+
+    @property
+    def transitions(self) -> Area:
+        """The log transitions with row = to, and the log start as one more column. Each action has rows of its own."""
+        return self.table["log_transitions"]
 
     @property
     def unit(self) -> Area:
         """The natural logarithm of the base."""
-        return self.table.below(gap=2)[0, 0]
+        return self.transitions.below(gap=2)[0, 0]
 
     @property
     def stop(self) -> Area | None:
-        return self.table.below()[0, :-1] if self.layout.lesson.has_stop else None
+        return self.transitions.below()[0, :-1] if self.layout.lesson.has_stop else None
 
     def log(self, value: object) -> str:
         return f"IF({value}>0,LN({value})/{self.unit:rc},{NO_PATH})"
 
     def into(self, t: int, formula: Callable[[Area], str]) -> str:
         """A formula of the log transitions that lead into step t."""
-        tables = self.table[:, :-1].cut(len(self.layout.chain.table.transitions))
+        tables = self.transitions[:, :-1].cut(len(self.layout.chain.table.transitions))
         return self.layout.sequences.by_action(t, list(map(formula, tables)))
 
     def came_from(self, t: int, j: int) -> str:
@@ -93,68 +99,65 @@ class LogViterbi:
             own += f"+{pick(self.stop, 1, here)}"
         return f"SUMPRODUCT(({self._range(t, self.stop)}>={self._nearly(own)})*1)"
 
-    def write(self, sheet: Sheet, base: Area) -> None:
+    def add_scores(self) -> Area:
+        """Add log μ as it is shown, with text for −∞."""
         lesson = self.layout.lesson
-        down = self.layout.sequences.down
-        weights = self.layout.chain.weights
-        value = lesson.log_base_cell
-        ask(sheet, base, "logarithms to base", "log_base", value, Choices(LOG_BASES, any_case=True), styles.INPUT)
-        self._write_table(sheet)
+        scores = self.table.sheet.names["log_viterbi"] = self.table.add(
+            "log_viterbi",
+            self._score,
+            heads=[f"log {lesson.letters.best}({node})" for node in lesson.nodes],
+            band="in logarithms",
+            look=replace(colours.ALPHA, number="0.000", unbounded=True),
+            note="The best of (the row above + the log transition), + the log emission. "
+            "−∞ is a state that no path reaches.",
+        )
+        return scores
 
-        def score(t: int, j: int) -> str:
-            if t not in lesson.firsts:
-                entering = self.into(t, lambda moves: self.best(t - 1, moves[j, :]))
-            else:
-                entering = self.log(weights.opening(t, j)) if t and weights.later_starts else f"{self.table[j, -1]:rc}"
-            total = f"{entering}+{self.evidence[t, j]}"
-            return f'IF({total}<{BELOW_ANY_PATH},"−∞",{total})'
-
-        def evidence(t: int, j: int) -> str:
-            if not (densities := self.layout.chain.trellis.densities):
-                return self.log(weights.evidence(t, j))
-            return f"IF({densities.logs[t, j]}<{BELOW_ANY_PATH},{NO_PATH},{densities.logs[t, j]}/{self.unit:rc})"
+    def add_workings(self, base: Area) -> None:
+        """Add what the scores are summed from, and ask in `base` for the base of the logarithms."""
+        lesson, scores = self.layout.lesson, self.table["log_viterbi"]
+        bases = Choices(LOG_BASES, any_case=True)
+        ask(self.table.sheet, base, "logarithms to base", "log_base", lesson.log_base_cell, bases, styles.INPUT)
+        self._add_transitions()
 
         def number(t: int, j: int) -> str:
-            return f"IF(ISTEXT({self.scores[t, j]}),{NO_PATH},{self.scores[t, j]})"
+            return f"IF(ISTEXT({scores[t, j]}),{NO_PATH},{scores[t, j]})"
 
-        states = lesson.nodes
-        best = lesson.letters.best
-        quantity = replace(colours.ALPHA, number="0.000", unbounded=True)
-        headed(sheet, self.scores, [f"log {best}({state})" for state in states], "in logarithms", quantity)
-        headed(sheet, self.numbers, states, f"log {best}, to add to", colours.WORKINGS)
-        headed(sheet, self.evidence, states, "log emission", colours.WORKINGS)
-        for key, area, formula, style, meaning in (
-            (
-                "log_evidence",
-                self.evidence,
-                evidence,
-                _WORKING,
-                "the log emission",
-            ),
-            ("log_viterbi", self.scores, score, quantity.cell, f"log {best}"),
-            ("log_viterbi_number", self.numbers, number, _WORKING, f"the copy of log {best}"),
-        ):
-            sheet.compute(key, area, down(formula), style, meaning + " of {c} at step {r}", across=states)
-        note = (
-            "The best of (the row above + the log transition), + the log emission. −∞ is a state that no path reaches."
-        )
-        sheet.notes += [(self.scores.above()[0, j], note) for j in range(len(states))]
-        sheet.names["log_viterbi"] = self.scores
+        add = partial(self.table.add, heads=lesson.nodes, look=colours.WORKINGS, style=_WORKING)
+        add("log_viterbi_number", number, band=f"log {lesson.letters.best}, to add to", gap=1)
+        add("log_evidence", self._evidence, band="log emission")
 
-    def _write_table(self, sheet: Sheet) -> None:
-        source = self.layout.chain.table
-        states = self.layout.lesson.nodes
-        moves = self.table[:, :-1]
+    def _score(self, t: int, j: int) -> str:
+        weights = self.layout.chain.weights
+        if t not in self.layout.lesson.firsts:
+            entering = self.into(t, lambda moves: self.best(t - 1, moves[j, :]))
+        elif t and weights.later_starts:
+            entering = self.log(weights.opening(t, j))
+        else:
+            entering = f"{self.transitions[j, -1]:rc}"
+        total = f"{entering}+{self.table['log_evidence'][t, j]}"
+        return f'IF({total}<{BELOW_ANY_PATH},"−∞",{total})'
+
+    def _evidence(self, t: int, j: int) -> str:
+        if not (densities := self.layout.chain.trellis.densities):
+            return self.log(self.layout.chain.weights.evidence(t, j))
+        return f"IF({densities.logs[t, j]}<{BELOW_ANY_PATH},{NO_PATH},{densities.logs[t, j]}/{self.unit:rc})"
+
+    def _add_transitions(self) -> None:
+        sheet, source, states = self.table.sheet, self.layout.chain.table, self.layout.lesson.nodes
+        self.table.reserve("log_transitions", len(states) + 1, rows=len(states) * len(source.transitions), gap=2)
+        sheet.set_width(self.transitions.before().before(), 2)
+        moves = self.transitions[:, :-1]
         leaving = moves.sized(source.leaving.rows, moves.columns)
-        sheet.write(self.table.before().above(1), "The log transitions", styles.CAPTION)
-        sheet.label(self.table.above(), [f"from {state}" for state in (*states, "START")])
+        sheet.write(self.transitions.before().above(1), "The log transitions", styles.CAPTION)
+        sheet.label(self.transitions.above(), [f"from {state}" for state in (*states, "START")])
         actions = [f"{action}, " for action in self.layout.lesson.table.actions] or [""]
         targets = [f"{action}to {target}" for action in actions for target in self.layout.lesson.targets(states)]
         sheet.label(leaving.before(), targets, styles.LABEL)
         style = styles.PARAMETER.showing(LOG_OR_NO_PATH)
         for key, area, cells in (
             ("log_leaving", leaving, source.leaving),
-            ("log_start", self.table[: len(states), -1], source.start),
+            ("log_start", self.transitions[: len(states), -1], source.start),
         ):
             sheet.compute(key, area, self._logs_of(cells), style, "a log transition, in row {r} and column {c}")
         sheet.label(self.unit.before(), ["ln base"], styles.LABEL)

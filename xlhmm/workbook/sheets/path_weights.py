@@ -1,51 +1,83 @@
 """On the Decoding sheet: the probability of each whole path, in its two parts, and its share of all paths."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import pick
-from xlhmm.spreadsheet.page import headed
-from xlhmm.spreadsheet.plan import Formula, Sheet
+from xlhmm.spreadsheet.plan import Formula
 from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import BELOW_ANY_PATH
 from xlhmm.workbook.layout import Layout
+from xlhmm.workbook.step_table import StepTable
 
+_TITLES = {"viterbi": "best path", "posterior": "likeliest states", "my_path": "my path"}
+"""The three paths, by the word that their keys begin with."""
 _LOG = styles.WORKING.showing(styles.LOGARITHM)
 _PROBABILITY = replace(styles.PARAMETER, number="[=0]0;[<0.0001]0.000E+00;0.000000", shrink=True)
 
 
-@dataclass(frozen=True)
-class Path:
-    """One way of reading off the states."""
-
-    key: str
-    title: str
-    names: Area
-    workings: Area
-    """Three columns: the state's number, ln of the move into it, and ln of its emission."""
-    nodes: Area
-    """The number of the node at each step. Where the nodes are the states, that is `numbers`."""
-
-    @property
-    def numbers(self) -> Area:
-        return self.workings[:, 0]
-
-    @property
-    def logs(self) -> Area:
-        return self.workings[:, 1:]
+def nodes_on(table: StepTable, path: str) -> Area:
+    """The column with the number of a path's node at each step. Most models' nodes are their states."""
+    return table[f"{path}_node" if f"{path}_node" in table else f"{path}_number"]
 
 
-def add_path_weights(sheet: Sheet, layout: Layout, paths: Sequence[Path], table: Area) -> None:
-    """`table` has a row for each path and five columns, with a row for all paths under it."""
-    sheet.label(table.above(), ["p(path)", "p(data|path)", "product", "its ln", "share"])
-    sheet.fit(table, ["0.000E-000"])
-    for row, path in enumerate(paths):
-        sheet.write(table[row, 0].moved(0, -2).sized(1, 2), path.title, styles.LABEL)
-        _logs(sheet, layout, path)
-        _totals(sheet, layout, path, table[row, :])
-    everything, likelihood = table.below(), layout.chain.block.log_likelihood
+def add_path_columns(table: StepTable, layout: Layout, path: str, state_number: Formula) -> None:
+    """Add the number of a path's state at each step, and the logarithms of the move into it and of its emission."""
+    add = partial(table.add, look=colours.WORKINGS, style=_LOG)
+    numbers = add(f"{path}_number", state_number, heads=["state no."], style=styles.WORKING)
+    add(f"{path}_move_log", lambda t, _: _ln_move(layout, nodes_on(table, path), t), heads=["ln move"])
+    last = add(
+        f"{path}_emission_log", lambda t, _: _ln_emission(layout, nodes_on(table, path), t), heads=["ln emission"]
+    )
+    table.band(numbers.through(last), _TITLES[path], colours.WORKINGS)
+
+    def pair_number(t: int, _: int) -> str:
+        if path == "viterbi":
+            return layout.nodes.number_of(table["viterbi_node_name"][t, 0])
+        before = layout.n + 1 if t in layout.lesson.firsts else numbers[t - 1, 0]
+        return pick(table["node_after"], before, numbers[t, 0])
+
+    if layout.lesson.has_more_nodes:
+        table.add(f"{path}_node", pair_number, heads=["pair no."])
+
+
+def _ln_move(layout: Layout, nodes: Area, t: int) -> str:
+    weights, steps, here = layout.chain.weights, layout.sequences, nodes[t, 0]
+    if t in steps.firsts:
+        entering, used = weights.opening_at(t, here), here
+    else:
+        entering, used = weights.move_at(t, nodes[t - 1, 0], here), nodes[t - 1 : t + 1, 0]
+    log = _ln(entering)
+    if weights.stop:
+        log = steps.if_last(t, _ln(f"{entering}*{pick(weights.stop, 1, here)}"), lambda: _ln(entering))
+    return _if_possible(layout, used, log)
+
+
+def _ln_emission(layout: Layout, nodes: Area, t: int) -> str:
+    if densities := layout.chain.trellis.densities:
+        log = pick(densities.logs[t, :], 1, nodes[t, 0], f"{densities.logs[t, :]}")
+        log = f'IF({log}<{BELOW_ANY_PATH},"−∞",{log})'
+    else:
+        log = _ln(layout.chain.evidence_at(t, nodes[t, 0]))
+    return _if_possible(layout, nodes[t, 0], log)
+
+
+def _if_possible(layout: Layout, nodes: Area, log: str) -> str:
+    """A pair of states that can never occur has the number 0, and a path through it is impossible."""
+    return f'IF(MIN({nodes})=0,"−∞",{log})' if (layout.lesson.node_after < 0).any() else log
+
+
+def add_path_weights(table: StepTable, layout: Layout, summary: Area) -> None:
+    """Weigh the paths in `summary`, which has a row for each and five columns, and all paths in the row under it."""
+    sheet = table.sheet
+    sheet.label(summary.above(), ["p(path)", "p(data|path)", "product", "its ln", "share"])
+    sheet.fit(summary, ["0.000E-000"])
+    for row, (path, title) in enumerate(_TITLES.items()):
+        sheet.write(summary[row, 0].moved(0, -2).sized(1, 2), title, styles.LABEL)
+        _totals(table, layout, path, summary[row, :])
+    everything, likelihood = summary.below(), layout.chain.block.log_likelihood
     sheet.write(everything[0, 0].moved(0, -2).sized(1, 2), "all paths: p(data)", styles.LABEL)
     style = styles.PARAMETER.showing(styles.LOGARITHM)
     sheet.compute("log_likelihood_shown", everything[0, 3], f"{likelihood}", style, "ln p(data)")
@@ -61,57 +93,24 @@ def _ln(value: str) -> str:
     return f'IF({value}>0,LN({value}),"−∞")'
 
 
-def _logs(sheet: Sheet, layout: Layout, path: Path) -> None:
-    weights, steps, numbers = layout.chain.weights, layout.sequences, path.nodes
-    may_lack = bool((layout.lesson.node_after < 0).any())
-
-    def move(t: int, _: int) -> str:
-        here = numbers[t, 0]
-        entering = weights.opening_at(t, here) if t in steps.firsts else weights.move_at(t, numbers[t - 1, 0], here)
-        if not weights.stop:
-            return _ln(entering)
-        return steps.if_last(t, _ln(f"{entering}*{pick(weights.stop, 1, here)}"), lambda: _ln(entering))
-
-    def emission(t: int, _: int) -> str:
-        if densities := layout.chain.trellis.densities:
-            log = pick(densities.logs[t, :], 1, numbers[t, 0], f"{densities.logs[t, :]}")
-            return f'IF({log}<{BELOW_ANY_PATH},"−∞",{log})'
-        return _ln(layout.chain.evidence_at(t, numbers[t, 0]))
-
-    def unless_lacking(formula: Formula, reach: int) -> Formula:
-        """A state that can never occur has the node 0. `reach` is how many steps back the formula looks."""
-
-        def guarded(t: int, c: int) -> str:
-            used = numbers[t if t in steps.firsts else t - reach : t + 1, 0]
-            return f'IF(MIN({used})=0,"−∞",{formula(t, c)})'
-
-        return guarded if may_lack else formula
-
-    headed(sheet, path.workings, ["state no.", "ln move", "ln emission"], path.title, colours.WORKINGS)
-    formulas = {"move": unless_lacking(move, 1), "emission": unless_lacking(emission, 0)}
-    for column, (name, formula) in enumerate(formulas.items()):
-        meaning = f"ln of the {name} of the {path.title} at step {{r}}"
-        sheet.compute(f"{path.key}_{name}_log", path.logs[:, column], steps.down(formula), _LOG, meaning)
-
-
-def _totals(sheet: Sheet, layout: Layout, path: Path, row: Area) -> None:
-    key, sums, log = path.key, path.logs.above(2), row[0, 3]
+def _totals(table: StepTable, layout: Layout, path: str, row: Area) -> None:
+    sheet, title = table.sheet, _TITLES[path]
+    logs = table[f"{path}_move_log"].through(table[f"{path}_emission_log"])
+    sums, log = logs.above(2), row[0, 3]
     sheet.write(sums.before(), "total", styles.WORKING)
     sheet.compute(
-        f"{key}_log_parts",
+        f"{path}_log_parts",
         sums,
-        lambda _, c: f'IF(COUNT({path.logs[:, c]})<{layout.sequences.count},"−∞",SUM({path.logs[:, c]}))',
+        lambda _, c: f'IF(COUNT({logs[:, c]})<{layout.sequences.count},"−∞",SUM({logs[:, c]}))',
         _LOG,
-        f"a total of the logarithms of the {path.title}",
+        f"a total of the logarithms of the {title}",
     )
-    sheet.compute(
-        f"{key}_parts", row[0, :2], lambda _, c: _exp(sums[0, c]), _PROBABILITY, f"a part of the {path.title}"
-    )
+    sheet.compute(f"{path}_parts", row[0, :2], lambda _, c: _exp(sums[0, c]), _PROBABILITY, f"a part of the {title}")
     share = f"IF(ISTEXT({log}),0,EXP(MAX(-700,{log}-{layout.chain.block.log_likelihood})))"
     for name, cell, formula, style in (
         ("probability", row[0, 2], _exp(log), replace(_PROBABILITY, bold=True)),
         ("log_probability", log, f'IF(COUNT({sums})<2,"−∞",SUM({sums}))', _PROBABILITY.showing(styles.LOGARITHM)),
         ("share", row[0, 4], share, _PROBABILITY.showing("[=0]0;[<0.0001]0.0E+00;0.00%")),
     ):
-        sheet.compute(f"{key}_{name}", cell, formula, style, f"the {name.replace('_', '-')} of the {path.title}")
-        sheet.names[f"{key}_{name}"] = cell
+        sheet.compute(f"{path}_{name}", cell, formula, style, f"the {name.replace('_', '-')} of the {title}")
+        sheet.names[f"{path}_{name}"] = cell
