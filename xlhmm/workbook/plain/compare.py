@@ -6,14 +6,14 @@ A model may fit the data very badly, or not at all, so the passes are in logarit
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from xlhmm.lesson.model import GIVEN, PRIOR, TIE
 from xlhmm.spreadsheet import styles
-from xlhmm.spreadsheet.areas import Area, Columns
+from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import greatest, literal, log_of_sum
 from xlhmm.spreadsheet.page import headed, new_sheet
 from xlhmm.spreadsheet.plan import Chart, Formula, Rule, Series, Sheet
-from xlhmm.spreadsheet.styles import Quantity
 from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import BELOW_ANY_PATH, LOG_OR_NO_PATH, NO_PATH
 from xlhmm.workbook.emissions.numeric import Numeric
@@ -21,6 +21,7 @@ from xlhmm.workbook.grid import GridCells
 from xlhmm.workbook.plain.first_table import start_after_prior
 from xlhmm.workbook.plain.layout import PlainLayout
 from xlhmm.workbook.stationary import add_stationary
+from xlhmm.workbook.step_table import StepTable
 from xlhmm.workbook.widgets import copy_observations, dated, number_steps, rule_sequences
 
 COMPARE = "Compare"
@@ -34,195 +35,194 @@ _ODDS = replace(colours.POSTERIOR, number="0.000", unbounded=True)
 _WORKINGS = replace(colours.WORKINGS, number=LOG_OR_NO_PATH, unbounded=True)
 
 
-@dataclass(frozen=True)
-class _Model:
-    """One model's cells. All but its table hold natural logarithms."""
-
-    number: int
-    name: str
-    alpha: Area
-    so_far: Area
-    """The sum of each row of α."""
-    table: GridCells
-    moves: Area
-    """The table's transitions, with STOP as a further row and the start as a further column."""
-    evidence: Area
-    best: Area
-    """The greatest of the terms that are added for each α."""
-    ending: Area
-    """A row for each sequence: the greatest of the terms that are added for its probability, and that probability."""
-    components: Area | None
-
-
 def compare_sheet(layout: PlainLayout) -> Sheet:
-    lesson, n = layout.lesson, layout.n
+    """The Compare sheet of a lesson that names several scenarios in `compare`."""
+    lesson = layout.lesson
     hint = "Each model scores the same data, and the likeliest wins. Click a model's name to type in its table."
     sheet = new_sheet(COMPARE, "Which model fits best?", hint)
-    columns = Columns(sheet.at(_STEPS_ROW, 2, layout.length))
-    verdicts = columns.take(len(lesson.compare) + 2).moved(_VERDICTS_ROW - _STEPS_ROW)
-    verdicts = verdicts.sized(len(lesson.spans), verdicts.columns)
-    steps, odds = columns.take(2, gap=1), columns.take(2)
-    passes = [(columns.take(n), columns.take()) for _ in lesson.compare]
-    shown = steps.through(passes[-1][1])
-    columns.take(max(1, _CHART_COLUMNS + 1 - shown.columns))
-    models = [_model_at(layout, columns, number, *cells) for number, cells in enumerate(passes)]
-    _steps(sheet, layout, steps, shown)
+    table = StepTable(sheet, layout.sequences, _STEPS_ROW)
+    models = [_Model(layout, table, number, name) for number, name in enumerate(lesson.compare, 1)]
+
+    verdicts = table.reserve("verdicts", len(models) + 2, rows=len(lesson.spans)).moved(_VERDICTS_ROW - _STEPS_ROW)
+    steps = _add_steps(table, layout)
+    odds = _add_odds(table, layout, models[0], models[1])
     for model in models:
-        _table(sheet, layout, model, columns)
-        _forward(sheet, layout, model)
-        _endings(sheet, layout, model)
-    _odds(sheet, layout, odds, models[0], models[1])
+        model.add_forward()
+    shown = steps.through(models[-1]["so_far"])
+    table.reserve("under_the_chart", max(1, _CHART_COLUMNS + 1 - shown.columns))
+    for model in models:
+        model.add_workings()
+    for model in models:
+        model.fill_table()
+    _write_base(sheet, models[0])
+
+    rule_sequences(sheet, layout, shown)
     _verdicts(sheet, layout, verdicts, models)
     described = _describe_models(sheet, layout, verdicts)
     chart = steps.moved(_VERDICTS_ROW - 2 - _STEPS_ROW).sized(_STEPS_ROW - _VERDICTS_ROW - 1, _CHART_COLUMNS)
-    sheet.charts.append(_chart(layout, chart, steps, odds[:, 1]))
+    sheet.charts.append(_chart(layout, chart, steps, odds))
     sheet.set_width(steps.before(), 2)
-    sheet.zoom_to(sheet.edge(chart.through(passes[1][1]).after()), least=90)
+    sheet.zoom_to(sheet.edge(chart.through(models[1]["so_far"]).after()), least=90)
     sheet.pages = [sheet.at(1, 2).through(sheet.at(max(shown.bottom, described.bottom), max(shown.right, chart.right)))]
     return sheet
-
-
-def _model_at(layout: PlainLayout, columns: Columns, number: int, alpha: Area, so_far: Area) -> _Model:
-    lesson, n = layout.lesson, layout.n
-    table = GridCells(columns.take(n + 2, gap=1)[0, 0].above(), lesson)
-    moves = columns.take(n + 1, gap=1).sized(table.leaving.rows, n + 1)
-    evidence, best = columns.take(n, gap=1), columns.take(n)
-    ending = columns.take(2, gap=1).sized(len(lesson.spans), 2)
-    components = columns.take_if(lesson.family.components, n * lesson.family.components)
-    return _Model(number + 1, lesson.compare[number], alpha, so_far, table, moves, evidence, best, ending, components)
 
 
 def _ln(probability: object) -> str:
     return f"IF({probability}>0,LN({probability}),{NO_PATH})"
 
 
-def _steps(sheet: Sheet, layout: PlainLayout, steps: Area, shown: Area) -> None:
-    sheet.label(steps.above(), [layout.lesson.step_name, layout.lesson.observation_name])
-    number_steps(sheet, layout, steps[:, 0])
-    copy_observations(sheet, layout, steps[:, 1], "observations")
-    rule_sequences(sheet, layout, shown)
+@dataclass(frozen=True)
+class _Model:
+    """One model's columns, which `model[name]` finds. All but its table hold natural logarithms."""
+
+    layout: PlainLayout
+    table: StepTable
+    number: int
+    name: str
+
+    def __getitem__(self, name: str) -> Area:
+        return self.table[self._key(name)]
+
+    def _key(self, name: str) -> str:
+        return f"{name}_model_{self.number}"
+
+    def _heads(self, quantity: str) -> list[str]:
+        return [f"{quantity}({state})" for state in self.layout.lesson.states]
+
+    @property
+    def grid(self) -> GridCells:
+        """The copy of its table."""
+        return GridCells(self["grid"][0, 0].above(), self.layout.lesson)
+
+    def add_forward(self) -> None:
+        """Add ln α, and ln of the sum of each of its rows."""
+        letter = self.layout.lesson.letters.forward
+
+        def alpha(t: int, j: int) -> str:
+            return f"MAX({NO_PATH},{log_of_sum(self._ways_in(t, j), self['best'][t, j])}+{self['evidence'][t, j]})"
+
+        def so_far(t: int, _: int) -> str:
+            row = self["alpha"][t, :]
+            return log_of_sum([f"{row[0, j]}" for j in range(row.columns)], f"MAX({row})")
+
+        self.table.add(self._key("alpha"), alpha, heads=self._heads(f"ln {letter}"), band=self.name, look=_FORWARD)
+        self.table.add(self._key("so_far"), so_far, heads=[f"ln Σ {letter}"], band="so far", look=_SO_FAR)
+
+    def add_workings(self) -> None:
+        """Add room for its table and the logarithms of its moves, and the terms that α and ln p are summed from."""
+        table, lesson, emissions, n = self.table, self.layout.lesson, self.layout.emissions, self.layout.n
+        table.reserve(self._key("grid"), n + 2, gap=1)
+        grid = self.grid
+        table.reserve(self._key("moves"), n + 1, rows=grid.leaving.rows, gap=1)
+        block = replace(self.layout.blocks[0], table=grid)
+
+        def evidence(t: int, j: int) -> str:
+            if isinstance(emissions, Numeric):
+                return emissions.log_density(grid, self["components"] if lesson.family.components else None)(t, j)
+            return _ln(emissions.evidence(block, t, j))
+
+        add = partial(table.add, look=_WORKINGS)
+        add(self._key("evidence"), evidence, heads=self._heads("ln e"), band="log emission", gap=1)
+        add(self._key("best"), lambda t, j: greatest(self._ways_in(t, j)), heads=lesson.states, band="the best way in")
+        heads = ["best term", "ln p"]
+        add(self._key("ending"), self._ending, heads=heads, band="each sequence", rows=len(lesson.spans), gap=1)
+        if lesson.family.components and isinstance(emissions, Numeric):
+            logs, heads = emissions.component_log(grid), emissions.component_names
+            add(self._key("components"), logs, heads=heads, band="ln of weight × density")
+
+    def _ways_in(self, t: int, j: int) -> list[str]:
+        """The logarithms of the terms that α of state j at step t adds up, before its emission."""
+        layout, moves = self.layout, self["moves"]
+        if t in layout.lesson.firsts:
+            return [f"{moves[j, -1]:rc}"]
+        by_action = moves.cut(len(layout.lesson.table.transitions))
+        arcs = [layout.sequences.by_action(t, [f"{each[j, i]:rc}" for each in by_action]) for i in range(layout.n)]
+        return [f"{self['alpha'][t - 1, i]:c}+{arc}" for i, arc in enumerate(arcs)]
+
+    def _ending(self, sequence: int, column: int) -> str:
+        """The greatest of the terms that a sequence's probability adds up, and in the next column that probability."""
+        lesson, steps, alpha = self.layout.lesson, self.layout.sequences, self["alpha"]
+        last = lesson.spans[sequence][-1]
+        terms = [steps.at_end(alpha[:, i]) if last in steps.open else f"{alpha[last, i]}" for i in range(alpha.columns)]
+        if lesson.has_stop:
+            terms = [f"{term}+{self['moves'][-1, i]:rc}" for i, term in enumerate(terms)]
+        return log_of_sum(terms, self["ending"][sequence, 0]) if column else greatest(terms)
+
+    def fill_table(self) -> None:
+        """Copy the scenario's table; or table 0 while that is the chosen one, so that typing in either counts."""
+        sheet, layout, lesson, grid = self.table.sheet, self.layout, self.layout.lesson, self.grid
+        scenario = list(lesson.scenarios).index(self.name) + 1
+        own, first = layout.scenario_grids[scenario], layout.tables[0]
+        is_chosen = grid.corner.above(2)
+        sheet.write(is_chosen.after(), "1 if it is the scenario in table 0", styles.HINT)
+        formula = f"IF({layout.scenarios.number_of('scenario')}={scenario},1,0)"
+        meaning = f"whether model {self.number} is chosen"
+        sheet.compute(f"is_chosen_{self.number}", is_chosen, formula, styles.WORKING, meaning)
+        stationary = None
+        if lesson.start_rule not in (GIVEN, PRIOR):
+            stationary = self.table.reserve(self._key("stationary"), 3 * layout.n + 4, gap=2).sized(layout.n, 1)
+            add_stationary(sheet, stationary, grid.transitions[0], lesson.states, f"stationary_{self.number}")
+
+        def entry(part: str, _: Area) -> Formula:
+            def formula(r: int, c: int) -> str:
+                other = f"{own.parts[part][r, c]}"
+                if part == "start" and lesson.start_rule != GIVEN:
+                    other = f"{stationary[r, 0]}" if stationary else start_after_prior(layout, own, own.start, r)
+                return f"IF({is_chosen:rc}=1,{first.parts[part][r, c]},{other})"
+
+            return formula
+
+        grid.frame(sheet, f"Workings: the table of {self.name}")
+        grid.compute_parts(sheet, f"model_{self.number}", entry, f"in model {self.number}")
+        style, moves = styles.PARAMETER.showing(LOG_OR_NO_PATH), self["moves"]
+        sheet.write(moves.above(1)[0, 0], "The logarithms of its moves", styles.CAPTION)
+        sheet.label(moves.above(), [f"from {state}" for state in (*lesson.states, "START")])
+        leaving, opening = moves[:, :-1], moves[: layout.n, -1]
+        sheet.compute(self._key("moves"), leaving, lambda r, c: _ln(grid.leaving[r, c]), style, "a log transition")
+        sheet.compute(self._key("opening"), opening, lambda r, _: _ln(grid.start[r, 0]), style, "a log start")
 
 
-def _table(sheet: Sheet, layout: PlainLayout, model: _Model, columns: Columns) -> None:
-    """Copy the scenario's table; or table 0 while that is the chosen one, so that typing in either counts."""
-    lesson, table, key = layout.lesson, model.table, f"model_{model.number}"
-    number = list(lesson.scenarios).index(model.name) + 1
-    own, first = layout.scenario_grids[number], layout.tables[0]
-    is_chosen = table.corner.above(2)
-    sheet.write(is_chosen.after(), "1 if it is the scenario in table 0", styles.HINT)
-    formula = f"IF({layout.scenarios.number_of('scenario')}={number},1,0)"
-    sheet.compute(
-        f"is_chosen_{model.number}", is_chosen, formula, styles.WORKING, f"whether model {model.number} is chosen"
-    )
-    stationary = None
-    if lesson.start_rule not in (GIVEN, PRIOR):
-        stationary = columns.take(3 * layout.n + 4, gap=2).sized(layout.n, 1)
-        add_stationary(sheet, stationary, table.transitions[0], lesson.states, f"stationary_{model.number}")
-
-    def entry(part: str, _: Area) -> Formula:
-        def formula(r: int, c: int) -> str:
-            other = f"{own.parts[part][r, c]}"
-            if part == "start" and lesson.start_rule != GIVEN:
-                other = f"{stationary[r, 0]}" if stationary else start_after_prior(layout, own, own.start, r)
-            return f"IF({is_chosen:rc}=1,{first.parts[part][r, c]},{other})"
-
-        return formula
-
-    table.frame(sheet, f"Workings: the table of {model.name}")
-    table.compute_parts(sheet, key, entry, f"in model {model.number}")
-    style, moves = styles.PARAMETER.showing(LOG_OR_NO_PATH), model.moves
-    sheet.write(moves.above(1)[0, 0], "The logarithms of its moves", styles.CAPTION)
-    sheet.label(moves.above(), [f"from {state}" for state in (*lesson.states, "START")])
-    sheet.compute(f"moves_{key}", moves[:, :-1], lambda r, c: _ln(table.leaving[r, c]), style, "a log transition")
-    sheet.compute(f"opening_{key}", moves[: layout.n, -1], lambda r, _: _ln(table.start[r, 0]), style, "a log start")
+def _add_steps(table: StepTable, layout: PlainLayout) -> Area:
+    steps = table.reserve("steps", 2, gap=1)
+    table.sheet.label(steps.above(), [layout.lesson.step_name, layout.lesson.observation_name])
+    number_steps(table.sheet, layout, steps[:, 0])
+    copy_observations(table.sheet, layout, steps[:, 1], "observations")
+    return steps
 
 
-def _forward(sheet: Sheet, layout: PlainLayout, model: _Model) -> None:
-    lesson, emissions, letter = layout.lesson, layout.emissions, layout.lesson.letters.passes(False)[0]
-    block, states = replace(layout.blocks[0], table=model.table), range(layout.n)
+def _base_cell(first: _Model) -> Area:
+    return first.grid.corner.above(4)
 
-    def evidence(t: int, j: int) -> str:
-        if isinstance(emissions, Numeric):
-            return emissions.log_density(model.table, model.components)(t, j)
-        return _ln(emissions.evidence(block, t, j))
 
-    def ways(t: int, j: int) -> list[str]:
-        if t in lesson.firsts:
-            return [f"{model.moves[j, -1]:rc}"]
-        tables = model.moves.cut(len(model.table.transitions))
-        moves = [layout.sequences.by_action(t, [f"{table[j, i]:rc}" for table in tables]) for i in states]
-        return [f"{model.alpha[t - 1, i]:c}+{moves[i]}" for i in states]
+def _write_base(sheet: Sheet, first: _Model) -> None:
+    cell, formula = _base_cell(first), "IF(ISNUMBER(LN(log_base)),LN(log_base),1)"
+    sheet.write(cell.after(), "the natural logarithm of the base, which is typed on Decoding", styles.HINT)
+    sheet.compute("ln_base", cell, formula, styles.WORKING, "the natural log of the base")
 
-    def alpha(t: int, j: int) -> str:
-        return f"MAX({NO_PATH},{log_of_sum(ways(t, j), model.best[t, j])}+{model.evidence[t, j]})"
+
+def _add_odds(table: StepTable, layout: PlainLayout, first: _Model, second: _Model) -> Area:
+    """The log-odds of the first model against the second, of each step alone and so far. Returns the latter."""
 
     def so_far(t: int, _: int) -> str:
-        return log_of_sum([f"{model.alpha[t, j]}" for j in states], f"MAX({model.alpha[t, :]})")
-
-    def each(head: str) -> list[str]:
-        return [f"{head}({state})" for state in lesson.states]
-
-    def best(t: int, j: int) -> str:
-        return greatest(ways(t, j))
-
-    groups: list[tuple[str, Area, Formula, list[str], str, Quantity]] = [
-        ("evidence", model.evidence, evidence, each("ln e"), "log emission", _WORKINGS),
-        ("best", model.best, best, list(lesson.states), "the best way in", _WORKINGS),
-        ("alpha", model.alpha, alpha, each(f"ln {letter}"), model.name, _FORWARD),
-        ("so_far", model.so_far, so_far, [f"ln Σ {letter}"], "so far", _SO_FAR),
-    ]
-    if model.components and isinstance(emissions, Numeric):
-        logs, names = emissions.component_log(model.table), emissions.component_names
-        groups.append(("components", model.components, logs, names, "ln of weight × density", _WORKINGS))
-    for key, area, formula, heads, band, quantity in groups:
-        headed(sheet, area, heads, band, quantity)
-        meaning = f"{key.replace('_', ' ')} in logarithms, of model {model.number} at step {{r}}"
-        sheet.compute(f"{key}_model_{model.number}", area, layout.sequences.down(formula), quantity.cell, meaning)
-
-
-def _endings(sheet: Sheet, layout: PlainLayout, model: _Model) -> None:
-    lesson, steps = layout.lesson, layout.sequences
-
-    def formula(sequence: int, column: int) -> str:
-        last = lesson.spans[sequence][-1]
-        terms = [
-            steps.at_end(model.alpha[:, i]) if last in steps.open else f"{model.alpha[last, i]}"
-            for i in range(layout.n)
-        ]
-        if lesson.has_stop:
-            terms = [f"{term}+{model.moves[-1, i]:rc}" for i, term in enumerate(terms)]
-        return log_of_sum(terms, model.ending[sequence, 0]) if column else greatest(terms)
-
-    headed(sheet, model.ending, ["best term", "ln p"], "each sequence", _WORKINGS)
-    sheet.compute(f"ending_model_{model.number}", model.ending, formula, _WORKINGS.cell, "the end of sequence {r}")
-
-
-def _odds(sheet: Sheet, layout: PlainLayout, area: Area, first: _Model, second: _Model) -> None:
-    lesson, unit, gain, odds = layout.lesson, first.table.corner.above(4), area[:, 0], area[:, 1]
-    sheet.write(unit.after(), "the natural logarithm of the base, which is typed on Decoding", styles.HINT)
-    sheet.compute(
-        "ln_base", unit, "IF(ISNUMBER(LN(log_base)),LN(log_base),1)", styles.WORKING, "the natural log of the base"
-    )
-
-    def running(t: int, _: int) -> str:
-        above, below = first.so_far[t, 0], second.so_far[t, 0]
-        finite = f'IF({below}<{BELOW_ANY_PATH},"∞",({above}-{below})/{unit:rc})'
+        above, below = first["so_far"][t, 0], second["so_far"][t, 0]
+        finite = f'IF({below}<{BELOW_ANY_PATH},"∞",({above}-{below})/{_base_cell(first):rc})'
         return f'IF({above}<{BELOW_ANY_PATH},IF({below}<{BELOW_ANY_PATH},"–","−∞"),{finite})'
 
     def gained(t: int, _: int) -> str:
-        return (
-            f"{odds[t, 0]}" if t in lesson.firsts else f'IF(ISNUMBER({odds[t, 0]}),{odds[t, 0]}-{odds[t - 1, 0]},"–")'
-        )
+        if t in layout.lesson.firsts:
+            return f"{odds[t, 0]}"
+        return f'IF(ISNUMBER({odds[t, 0]}),{odds[t, 0]}-{odds[t - 1, 0]},"–")'
 
-    headed(sheet, area, ["this step", "so far"], "log-odds", _ODDS)
-    note = f"The logarithm of Σ α under {first.name} over Σ α under {second.name}, to the base on Decoding."
-    sheet.notes.append((odds.above(), f"{note} Above 0, the data so far favour {first.name}."))
     style = replace(_ODDS.cell, align="right")
-    sheet.compute("log_odds_gain", gain, layout.sequences.down(gained), style, "the log-odds of step {r} alone")
-    sheet.compute(
-        "log_odds", odds, layout.sequences.down(running), replace(style, bold=True), "the log-odds to step {r}"
+    note = (
+        f"The logarithm of Σ α under {first.name} over Σ α under {second.name}, to the base on Decoding. "
+        f"Above 0, the data so far favour {first.name}."
     )
-    sheet.names["log_odds"] = odds
+    gain = table.add("log_odds_gain", gained, heads=["this step"], look=_ODDS, style=style)
+    odds = table.add("log_odds", so_far, heads=["so far"], look=_ODDS, style=replace(style, bold=True), note=note)
+    table.band(gain.through(odds), "log-odds", _ODDS)
+    table.sheet.names["log_odds"] = odds
+    return odds
 
 
 def _verdicts(sheet: Sheet, layout: PlainLayout, area: Area, models: Sequence[_Model]) -> None:
@@ -237,11 +237,11 @@ def _verdicts(sheet: Sheet, layout: PlainLayout, area: Area, models: Sequence[_M
         sheet.set_width(scores[:, column], max(12, sheet.width(scores[:, column])))
 
     def score(sequence: int, column: int) -> str:
-        value = models[column].ending[sequence, 1]
+        value = models[column]["ending"][sequence, 1]
         return f'IF({value}<{BELOW_ANY_PATH},"−∞",{value})'
 
     def winner(sequence: int, _: int) -> str:
-        values = [f"MAX({NO_PATH},{model.ending[sequence, 1]})" for model in models]
+        values = [f"MAX({NO_PATH},{model['ending'][sequence, 1]})" for model in models]
         formula = literal(models[-1].name)
         for place in reversed(range(len(models) - 1)):
             is_best = f"{values[place]}>={greatest(values[place + 1 :])}-{TIE:.0E}".replace("E-0", "E-")
