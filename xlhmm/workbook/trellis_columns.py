@@ -84,38 +84,42 @@ class TrellisColumns:
     def _each(self, pattern: str) -> list[str]:
         return [pattern.replace("#", state) for state in self.layout.lesson.nodes]
 
-    def _group(
+    def _add(
         self,
         name: str,
         area: Area | None,
         formula: Formula,
+        *,
         heads: Sequence[str],
         band: str,
-        quantity: Quantity,
-        rows: Sequence[int] | None = None,
+        look: Quantity,
+        only: Sequence[int] | None = None,
         note: str = "",
     ) -> None:
+        """Write one group if the trellis has it, as `StepTable.add` would, but in cells that the layout has placed."""
         if not area:
             return
-        if self.layout.lesson.family.numbers and quantity.number == styles.TINY:
-            quantity = replace(quantity, number=styles.DENSITY, unbounded=True)
-        meaning = f"{{c}} at step {{r}} {self.where}"
-        self.sheet.compute(
-            f"{name}_{self.key}", area, self.layout.sequences.down(formula), quantity.cell, meaning, rows, across=heads
-        )
-        headed(self.sheet, area, heads, band, quantity)
-        if quantity.number != styles.SHARE and self.layout.length > 40:
+        if self.layout.lesson.family.numbers and look.number == styles.TINY:
+            look = replace(look, number=styles.DENSITY, unbounded=True)
+        filled, meaning = self.layout.sequences.down(formula), f"{{c}} at step {{r}} {self.where}"
+        self.sheet.compute(f"{name}_{self.key}", area, filled, look.cell, meaning, only, across=heads)
+        headed(self.sheet, area, heads, band, look)
+        if look.number != styles.SHARE and self.layout.length > 40:
             self.sheet.fit(area, [_WIDE_NUMBER])
+        note = note or self._note(name)
+        self.sheet.notes += [(area.above()[0, column], f"{head}: {note}") for column, head in enumerate(heads)]
+
+    def _note(self, name: str) -> str:
         a, b = self.layout.lesson.letters.passes(self.viterbi)
         words = {key: text.format(a=a, b=b) for key, text in (_MAXIMISING if self.viterbi else _SUMMING).items()}
         words["scaled"] = " It is scaled by the divisors." if self.layout.scaled else ""
         words["capped"] = f" Where the state cannot be reached it is held at {BETA_CEILING:.0E}." if self.capped else ""
         if self.layout.scaled:
             words["likelihood"] = f"what the divisors leave of {words['likelihood']}"
-        note = note or _NOTES[name].format(a=a, b=b, **words)
-        self.sheet.notes += [(area.above()[0, column], f"{head}: {note}") for column, head in enumerate(heads)]
+        return _NOTES[name].format(a=a, b=b, **words)
 
     def densities(self, block: Block) -> None:
+        """Write the densities of counts or measurements, and in a mixture each component's share."""
         cells, emissions = block.trellis.densities, self.layout.emissions
         if not (cells and isinstance(emissions, Numeric)):
             return
@@ -130,74 +134,60 @@ class TrellisColumns:
 
         logs = replace(colours.EMITTED, number=LOG_OR_NO_PATH, quiet=True)
         if cells.components:
-            heads = [f"ln({each})" for each in emissions.component_names]
-            self._group(
-                "component", cells.components, emissions.component_log(block.table), heads, "weight × density", logs
-            )
+            heads, formula = [f"ln({each})" for each in emissions.component_names], emissions.component_log(block.table)
+            self._add("component", cells.components, formula, heads=heads, band="weight × density", look=logs)
             heads = [f"{self.layout.lesson.letters.posterior}({each})" for each in emissions.component_names]
-            band, quantity = "each component's share", replace(colours.POSTERIOR, colour=colours.COMPONENTS)
-            self._group("share", block.trellis.shares, emissions.share(block), heads, band, quantity)
-        self._group("log_density", cells.logs, definition, self._each("ln p(x|#)"), "log density", logs)
-        self._group("shift", cells.shift, shift, ["shift"], "outlier", replace(logs, number="[=0]0;0.0"))
-        quantity = replace(colours.EMITTED, number=styles.TINY)
-        self._group("density", cells.values, density, self._each("p(x|#)"), "density", quantity)
+            band, look = "each component's share", replace(colours.POSTERIOR, colour=colours.COMPONENTS)
+            self._add("share", block.trellis.shares, emissions.share(block), heads=heads, band=band, look=look)
+        self._add("log_density", cells.logs, definition, heads=self._each("ln p(x|#)"), band="log density", look=logs)
+        self._add("shift", cells.shift, shift, heads=["shift"], band="outlier", look=replace(logs, number="[=0]0;0.0"))
+        look = replace(colours.EMITTED, number=styles.TINY)
+        self._add("density", cells.values, density, heads=self._each("p(x|#)"), band="density", look=look)
 
     def forward(self, formulas: Forward) -> None:
+        """Write α or μ, with the columns that scale it."""
         cells, (a, _) = formulas.cells, self.layout.lesson.letters.passes(self.viterbi)
-        faint = replace(colours.ALPHA, quiet=True)
-        self._group("unscaled", cells.unscaled, formulas.unscaled, self._each(f"{a}′(#)"), "before scaling", faint)
-        self._group("divisor", cells.divisor, formulas.divisor, ["divisor"], "scale", faint)
+        faint, heads = replace(colours.ALPHA, quiet=True), self._each(f"{a}′(#)")
+        self._add("unscaled", cells.unscaled, formulas.unscaled, heads=heads, band="before scaling", look=faint)
+        self._add("divisor", cells.divisor, formulas.divisor, heads=["divisor"], band="scale", look=faint)
         band = ("Viterbi" if self.viterbi else "forward") + (", scaled" if self.layout.scaled else "")
-        self._group("alpha", cells.alpha, formulas.alpha, self._each(f"{a}(#)"), band, colours.ALPHA)
+        self._add("alpha", cells.alpha, formulas.alpha, heads=self._each(f"{a}(#)"), band=band, look=colours.ALPHA)
 
     def posteriors(self, formulas: Recurrence) -> None:
         """Write everything from α to the posteriors."""
-        cells = formulas.cells
-        layout = self.layout
-        (a, b) = self.layout.lesson.letters.passes(self.viterbi)
-        beta = replace(colours.BETA, number=styles.UNBOUNDED) if formulas.capped else colours.BETA
         self.forward(formulas)
-        self._group("beta", cells.beta, formulas.beta, self._each(f"{b}(#)"), "backward", beta)
-        onward, faint = self._each(f"e·{b}(#)"), replace(beta, quiet=True)
-        self._group(
-            "onward", cells.onward, formulas.onward, onward, f"emission × {b}", faint, layout.lesson.later_steps
-        )
-        products = self._each(f"{a}{b}(#)")
-        self._group("product", cells.product, formulas.product, products, "paths through", colours.PRODUCT)
-        total, band = (f"max {a}{b}", "best path") if self.viterbi else (f"Σ {a}{b}", "all paths")
-        self._group("total", cells.total, formulas.total, [total], band, colours.PRODUCT)
-        rows = None if layout.scaled else layout.sequences.endings
-        logs = replace(colours.PRODUCT, number=styles.LOGARITHM)
-        self._group(
-            "log_share", cells.log_share, formulas.log_share, ["ln p"], "its log", replace(logs, quiet=True), rows
-        )
+        self._backward(formulas)
+        self._products(formulas)
         if self.viterbi:
-            heads = self._each(f"{a}·next(#)")
-            self._group(
-                "contenders",
-                cells.contenders,
-                formulas.contender,
-                heads,
-                "into the path",
-                replace(colours.PRODUCT, quiet=True),
-            )
-            self._group(
-                "path",
-                cells.path,
-                formulas.path,
-                ["state no."],
-                f"path {self.key}",
-                replace(logs, number="0", quiet=True),
-            )
-        heads = self._each(f"{self.layout.lesson.letters.posterior}(#)")
-        self._group(
-            "posterior",
-            cells.posterior,
-            formulas.posterior,
-            heads,
-            "posterior",
-            self._whole(colours.POSTERIOR),
+            self._best_path(formulas)
+        heads, look = self._each(f"{self.layout.lesson.letters.posterior}(#)"), self._whole(colours.POSTERIOR)
+        self._add("posterior", formulas.cells.posterior, formulas.posterior, heads=heads, band="posterior", look=look)
+
+    def _backward(self, formulas: Recurrence) -> None:
+        cells, (_, b) = formulas.cells, self.layout.lesson.letters.passes(self.viterbi)
+        look = replace(colours.BETA, number=styles.UNBOUNDED) if formulas.capped else colours.BETA
+        self._add("beta", cells.beta, formulas.beta, heads=self._each(f"{b}(#)"), band="backward", look=look)
+        heads, faint, later = self._each(f"e·{b}(#)"), replace(look, quiet=True), self.layout.lesson.later_steps
+        self._add("onward", cells.onward, formulas.onward, heads=heads, band=f"emission × {b}", look=faint, only=later)
+
+    def _products(self, formulas: Recurrence) -> None:
+        cells, (a, b) = formulas.cells, self.layout.lesson.letters.passes(self.viterbi)
+        heads, look = self._each(f"{a}{b}(#)"), colours.PRODUCT
+        self._add("product", cells.product, formulas.product, heads=heads, band="paths through", look=look)
+        head, band = (f"max {a}{b}", "best path") if self.viterbi else (f"Σ {a}{b}", "all paths")
+        self._add("total", cells.total, formulas.total, heads=[head], band=band, look=look)
+        only = None if self.layout.scaled else self.layout.sequences.endings
+        look = replace(look, number=styles.LOGARITHM, quiet=True)
+        self._add(
+            "log_share", cells.log_share, formulas.log_share, heads=["ln p"], band="its log", look=look, only=only
         )
+
+    def _best_path(self, formulas: Recurrence) -> None:
+        cells, heads = formulas.cells, self._each(f"{self.layout.lesson.letters.best}·next(#)")
+        look = replace(colours.PRODUCT, quiet=True)
+        self._add("contenders", cells.contenders, formulas.contender, heads=heads, band="into the path", look=look)
+        look = replace(look, number="0")
+        self._add("path", cells.path, formulas.path, heads=["state no."], band=f"path {self.key}", look=look)
 
     def _whole(self, quantity: Quantity) -> Quantity:
         return replace(quantity, number="[=0]0;[=1]0;0.000") if self.viterbi and not quantity.unbounded else quantity
@@ -208,9 +198,10 @@ class TrellisColumns:
         tallies = emissions.tallies
         arcs = [f"{lesson.letters.arc}({i}→{j})" for j in lesson.states for i in lesson.states] if cells.arcs else []
         if tallies:
-            formula, style = emissions.tally(block), self._whole(tallies.quantity)
-            self._group("emitted", cells.emitted, formula, tallies.heads, tallies.band, style, note=tallies.note)
-        self._group("arcs", cells.arcs, formulas.arc, arcs, "arcs", self._whole(colours.ARCS), lesson.later_steps)
+            formula, heads, look = emissions.tally(block), tallies.heads, self._whole(tallies.quantity)
+            self._add("emitted", cells.emitted, formula, heads=heads, band=tallies.band, look=look, note=tallies.note)
+        look = self._whole(colours.ARCS)
+        self._add("arcs", cells.arcs, formulas.arc, heads=arcs, band="arcs", look=look, only=lesson.later_steps)
         self._total(
             "visits", cells.posterior, self._each(f"{self.layout.lesson.letters.posterior}(#)"), colours.POSTERIOR
         )
@@ -224,6 +215,7 @@ class TrellisColumns:
             self.sheet.compute(key, area.below(), column_sums(area), quantity.total, meaning, across=heads)
 
     def turned(self, formulas: Recurrence) -> None:
+        """Write the transposed transitions, if β is computed from them."""
         if not formulas.turned:
             return
         lesson, n = self.layout.lesson, len(self.layout.lesson.nodes)
