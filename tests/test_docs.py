@@ -7,7 +7,8 @@ import pytest
 from helpers import TEMPLATES
 
 import xlhmm
-from xlhmm.reading.lesson_file import KEYS
+from xlhmm.reading.data.options import DATA_OPTIONS
+from xlhmm.reading.kinds import KEYS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "output" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -35,5 +36,5 @@ def test_the_gallery_shows_every_template():
 
 def test_the_references_are_complete():
     keys = text_of("lessons.md") + text_of("models.md") + text_of("networks.md")
-    assert [key for key in KEYS if not re.search(rf"`\[*{key}\b", keys)] == []
+    assert [key for key in (*KEYS, *DATA_OPTIONS) if not re.search(rf"`\[*{key}\b", keys)] == []
     assert [name for name in xlhmm.__all__ if not re.search(rf"[`.]{name}\b", text_of("python.md"))] == []

@@ -6,9 +6,9 @@ import numpy as np
 
 from xlhmm.commands.loading import load_lesson
 from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.values import as_list, as_whole
 from xlhmm.messages import InputError, listed, notice, reading
 from xlhmm.reading.documents import plain
-from xlhmm.reading.values import as_list, as_whole
 
 _DIRICHLET_PRIORS = {"startprob_prior": "start", "transmat_prior": "transition", "emissionprob_prior": "emission"}
 _NEUTRAL: dict[str, set[float]] = {

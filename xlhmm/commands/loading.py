@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from xlhmm import limits
 from xlhmm.catalogue import template_files
 from xlhmm.files import PathLike, as_path, is_zip, read_bytes, text_of
+from xlhmm.lesson import values
 from xlhmm.lesson.actions import actions_needed, dealt_out, with_actions
 from xlhmm.lesson.diagnostics import (
     warn_of_miscased_symbols,
@@ -20,12 +21,12 @@ from xlhmm.lesson.diagnostics import (
     warn_of_twins,
 )
 from xlhmm.lesson.emissions import Observation
-from xlhmm.lesson.model import ALGORITHMS, Lesson
+from xlhmm.lesson.keys import SETTINGS, check_iterations
+from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.needs import ONE_START, PLAIN_MODEL, SYMBOLS_IN_TURN
 from xlhmm.lesson.networks.size import check_size
 from xlhmm.lesson.sampling import draw
 from xlhmm.messages import InputError, UnknownOption, counted, notice, reading, unknown
-from xlhmm.reading import values
 from xlhmm.reading.data.options import DATA_OPTIONS, Folder, data_options, flag_of, table_options
 from xlhmm.reading.data_file import Data, read_observations
 from xlhmm.reading.documents import plain, read_document
@@ -34,7 +35,6 @@ from xlhmm.reading.lesson_file import parse_lesson
 from xlhmm.reading.numerals import alphabet_of
 from xlhmm.reading.observations import data_file_name
 from xlhmm.reading.sequences import given_sequences
-from xlhmm.reading.settings import as_iterations, as_notation
 from xlhmm.reading.vectors import given_vectors
 from xlhmm.reference.first_guess import with_first_guess
 from xlhmm.reference.iterations import check_possible
@@ -218,12 +218,10 @@ def _with_settings(lesson: Lesson, options: dict[str, Any]) -> Lesson:
     if (name := options.get("scenario")) is not None:
         values.as_choice(name, "--scenario", "scenario", lesson.scenarios)
         lesson = replace(lesson, scenario=name, table=lesson.scenarios[name].table)
-    if (iterations := options.get("iterations")) is not None:
-        lesson = replace(lesson, iterations=as_iterations(iterations, "--iterations", lesson.learning))
-    if (algorithm := options.get("algorithm")) is not None:
-        lesson = replace(lesson, algorithm=values.as_choice(algorithm, "--algorithm", "algorithm", ALGORITHMS))
-    if (notation := options.get("notation")) is not None:
-        lesson = replace(lesson, notation=as_notation(notation, "--notation"))
+    keys = [key for key in ("iterations", "algorithm", "notation") if key in options]
+    given: dict[str, Any] = {key: SETTINGS[key].read(options[key], flag_of(key)) for key in keys}
+    check_iterations(given.get("iterations"), "--iterations", lesson.learning)
+    lesson = replace(lesson, **given)
     if (room := options.get("room")) is not None:
         lesson = replace(lesson, room=values.as_whole(room, "--room", 0, limits.STEPS) or None)
     return lesson

@@ -25,10 +25,10 @@ from xlhmm.grading.programs.report import ProgramReport
 from xlhmm.grading.quantities import TASKS
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.needs import ONE_TABLE, PLAIN_MODEL
+from xlhmm.lesson.values import as_whole
 from xlhmm.messages import Advance, InputError, Progress, listed, notice, quietly, quoted, reading, silent
 from xlhmm.reading.documents import plain
 from xlhmm.reading.roster import read_roster
-from xlhmm.reading.values import as_whole
 from xlhmm.workers import check_jobs, shared_out
 
 _DEFAULT_STEPS, _FRESH_SEEDS = 12, 10**12

@@ -8,9 +8,9 @@ from typing import Any
 
 from xlhmm import limits
 from xlhmm.files import PathLike, as_path, write_atomically
+from xlhmm.lesson import values
 from xlhmm.lesson.model import Sentence
 from xlhmm.messages import InputError, Progress, listed, notice, quoted, reading, silent
-from xlhmm.reading import values
 from xlhmm.reading.corpus import FORMATS, Request, Vocabulary, read_sentences, read_untagged, write_corpus
 from xlhmm.tagging import tagger as tagging
 from xlhmm.tagging.reestimation import train_on_raw

@@ -10,6 +10,7 @@ from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import uncounted
 from xlhmm.lesson.emissions.numeric import WEIGHT, Numeric
 from xlhmm.lesson.floor_plan import WALL
+from xlhmm.lesson.keys import written_settings
 from xlhmm.lesson.model import INITIAL, OWN, STATIONARY, Lesson, Scenario
 from xlhmm.lesson.networks.document import nested_rows, network_keys, network_tables
 from xlhmm.lesson.table import STOP, Table
@@ -39,7 +40,11 @@ def as_initial(lesson: Lesson) -> Lesson:
 
 def as_document(lesson: Lesson) -> dict[str, Any]:
     """What `parse_lesson` reads back as the same lesson, in its initial scenario."""
-    document = _settings(lesson) | _data(lesson)
+    document: dict[str, Any] = {"format": FORMAT, "title": lesson.title, **lesson.family.settings}
+    document |= written_settings(lesson)
+    if lesson.compare:
+        document["compare"] = list(lesson.compare)
+    document |= _data(lesson)
     base, tables = lesson.scenarios[INITIAL].table, _tables if lesson.is_plain else network_tables
     if not lesson.is_plain:
         document |= network_keys(lesson)
@@ -65,32 +70,6 @@ def _what_is_counted(lesson: Lesson) -> dict[str, Any]:
         return names | {"tagged": [[list(pair) for pair in each] for each in lesson.tagged], "stop": lesson.has_stop}
     rows = [each for each in lesson.network.distributions if each.group in lesson.counted_tables]
     return names | {"counts": True} | nested_rows(rows, lesson.counts)
-
-
-def _settings(lesson: Lesson) -> dict[str, Any]:
-    document: dict[str, Any] = {
-        "format": FORMAT,
-        "title": lesson.title,
-        **lesson.family.settings,
-        "description": lesson.description,
-        "step_name": lesson.step_name,
-        "observation_name": lesson.observation_name,
-        "iterations": lesson.iterations,
-        "algorithm": lesson.algorithm,
-        "smoothing": lesson.smoothing,
-        "frozen": list(lesson.frozen),
-        "scaling": "auto" if lesson.scaling is None else lesson.scaling,
-    }
-    document |= {key: value for key in ("as_printed", "room", "clamped") if (value := getattr(lesson, key))}
-    chosen = {"horizon": lesson.horizon, "log_base": lesson.log_base, "notation": lesson.notation}
-    document |= {key: value for key, value in chosen.items() if value != getattr(Lesson, key)}
-    if lesson.sheets is not None:
-        document["sheets"] = list(lesson.sheets)
-    if lesson.compare:
-        document["compare"] = list(lesson.compare)
-    if not lesson.learning:
-        document["learning"] = False
-    return document
 
 
 def _data(lesson: Lesson) -> dict[str, Any]:

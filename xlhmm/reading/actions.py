@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.model import PRIOR, Lesson
 from xlhmm.lesson.networks.network import Text
 from xlhmm.messages import InputError, quoted
-from xlhmm.reading import values
 from xlhmm.reading.sequences import words_in
 from xlhmm.reading.symbols import Alphabet
 

@@ -7,6 +7,7 @@ from itertools import groupby, product
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import as_plain, count_corpus, count_rows, divided
 from xlhmm.lesson.model import INITIAL, TABLES, Sentence
@@ -16,7 +17,6 @@ from xlhmm.lesson.networks.network import Network
 from xlhmm.lesson.table import START, STOP, Table
 from xlhmm.messages import InputError, listed, notice, quietly, quoted, reading, unknown
 from xlhmm.parsing.numbers import as_word
-from xlhmm.reading import values
 from xlhmm.reading.data.options import Folder
 from xlhmm.reading.entries import Names, TableReader, check_names, declared_names
 from xlhmm.reading.model_rows import Model, Rows, WrittenModel, chain_rows, emission_rows, has_stop, require

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from xlhmm import limits
 from xlhmm.files import is_spreadsheet, read_bytes, text_of
+from xlhmm.lesson import values
 from xlhmm.lesson.emissions.gaussian import Gaussian
 from xlhmm.lesson.first_guess import with_features
 from xlhmm.lesson.model import Lesson, Sequences
@@ -20,7 +21,6 @@ from xlhmm.parsing.rows import SPACES, Row, split_rows, uncommented
 from xlhmm.parsing.shape import Sought
 from xlhmm.parsing.sheets import sheets_of
 from xlhmm.parsing.table import Table
-from xlhmm.reading import values
 from xlhmm.reading.actions import actions_beside
 from xlhmm.reading.data.columns import find_column
 from xlhmm.reading.data.gaps import with_skipped_times

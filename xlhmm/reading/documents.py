@@ -11,10 +11,10 @@ from os import PathLike, fspath
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson.values import as_mapping
 from xlhmm.messages import InputError, quoted
 from xlhmm.parsing.numbers import as_word
 from xlhmm.reading.grids import Grid
-from xlhmm.reading.values import as_mapping
 
 _TABLES = ("start", "prior", "transition", "emission")
 _DEEPEST = 8

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.model import STATIONARY
 from xlhmm.lesson.table import START, STOP
 from xlhmm.messages import InputError, counted, listed, notice, quoted
 from xlhmm.parsing.numbers import as_word
-from xlhmm.reading import values
 from xlhmm.reading.data.options import Folder
 from xlhmm.reading.grids import Grid, read_grid
 from xlhmm.reading.orientation import upright

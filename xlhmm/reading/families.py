@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.emissions import Allowed, Family
 from xlhmm.lesson.emissions.categorical import CATEGORICAL
 from xlhmm.lesson.emissions.gaussian import GAUSSIAN, Gaussian
-from xlhmm.lesson.emissions.numeric import WEIGHT, Numeric
+from xlhmm.lesson.emissions.numeric import VARIANCE, WEIGHT, Numeric
 from xlhmm.lesson.emissions.poisson import POISSON
 from xlhmm.messages import InputError
 from xlhmm.parsing.numbers import COMMA, POINT, plain_mark, read_number
-from xlhmm.reading import values
 from xlhmm.reading.entries import declared
 from xlhmm.reading.numerals import Numerals
-from xlhmm.reading.parameters import VARIANCE, Written, are_parameters, by_state, is_list_of_tables, written_parameters
+from xlhmm.reading.parameters import Written, are_parameters, by_state, is_list_of_tables, written_parameters
 from xlhmm.reading.rounding import summing_to_one
 from xlhmm.reading.sequences import written_words
 

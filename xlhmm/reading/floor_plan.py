@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.floor_plan import FloorPlan
 from xlhmm.lesson.model import INITIAL, PRIOR
 from xlhmm.lesson.networks.network import Text
@@ -17,7 +18,6 @@ from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError, counted, notice, quoted, reading
 from xlhmm.parsing.lists import read_list
 from xlhmm.parsing.numbers import as_word
-from xlhmm.reading import values
 from xlhmm.reading.entries import Names
 from xlhmm.reading.model_rows import Model, WrittenModel, require
 from xlhmm.reading.tables import TableBuilder

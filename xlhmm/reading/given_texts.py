@@ -1,8 +1,8 @@
 """`--observations` for the kinds whose data are a text or pairs, and not symbols in a column."""
 
 from xlhmm.files import as_path
+from xlhmm.lesson import values
 from xlhmm.lesson.model import Lesson
-from xlhmm.reading import values
 from xlhmm.reading.networks.interpolation import sentences_of, with_sentences
 from xlhmm.reading.networks.texts import text_in
 from xlhmm.reading.pair.data import with_pairs, with_pairs_in

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from xlhmm import limits
 from xlhmm.files import is_spreadsheet, read_bytes, text_of
+from xlhmm.lesson import values
 from xlhmm.messages import InputError, counted, listed, quoted, reading
 from xlhmm.parsing.cells import is_caption, is_prose
 from xlhmm.parsing.dialects import TableReader
@@ -16,7 +17,6 @@ from xlhmm.parsing.rows import uncommented, without_latex
 from xlhmm.parsing.shape import Sought
 from xlhmm.parsing.sheets import sheets_of
 from xlhmm.parsing.table import Table
-from xlhmm.reading import values
 from xlhmm.reading.data.options import Folder
 from xlhmm.reading.long_form import widened
 

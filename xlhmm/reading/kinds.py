@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from xlhmm.lesson import values
+from xlhmm.lesson.keys import SETTINGS
 from xlhmm.lesson.model import TABLES, Lesson
 from xlhmm.messages import InputError
-from xlhmm.reading import values
 from xlhmm.reading.counted_model import read_counted
 from xlhmm.reading.data.options import Folder
 from xlhmm.reading.floor_plan import read_map
@@ -89,12 +90,13 @@ _KINDS = (
         ),
     ),
 )
-KIND_KEYS = tuple(mark for kind in (_TIED, *_KINDS) for mark in kind.marks)
 _SHARED = (
-    *("format", "title", "description", "iterations", "algorithm", "smoothing", "frozen", "scaling", "learning"),
-    *("as_printed", "step_name", "observation_name", "notation", "sheets", "scenarios", "questions"),
-    *("horizon", "log_base", "my_path", "compare"),
+    *(key for key, setting in SETTINGS.items() if setting.of_every_kind),
+    *("format", "my_path", "compare", "scenarios", "questions"),
 )
+_MODEL_KEYS = tuple(dict.fromkeys(key for kind in (_TIED, *_KINDS) for key in (*kind.others, *kind.marks)))
+KEYS = (*_MODEL_KEYS, *_SHARED)
+"""Every key of a lesson file, but for the options that say how to read its data file."""
 _PLAIN: dict[str, object] = {
     "order": 1,
     "emit_on": "states",

@@ -3,29 +3,22 @@
 from dataclasses import replace
 from typing import Any
 
+from xlhmm.lesson import values
 from xlhmm.lesson.actions import with_actions
 from xlhmm.lesson.document import FORMAT
+from xlhmm.lesson.keys import SETTINGS, read_settings
 from xlhmm.lesson.model import INITIAL, TABLES, Lesson
 from xlhmm.lesson.needs import ANY_MODEL, CHAIN, SHEET_NEEDS, TIME_AXIS
 from xlhmm.lesson.networks.size import check_size
 from xlhmm.messages import InputError, notice
-from xlhmm.reading import values
 from xlhmm.reading.actions import read_actions
 from xlhmm.reading.boundaries import with_plain_boundaries
 from xlhmm.reading.data.options import DATA_OPTIONS, Folder
-from xlhmm.reading.kinds import KIND_KEYS, kind_of
+from xlhmm.reading.kinds import KEYS, kind_of
 from xlhmm.reading.model_rows import WrittenModel
-from xlhmm.reading.plain_model import PLAIN_TABLES
+from xlhmm.reading.scenarios import read_compare, read_questions, read_scenarios, scenario_bodies
 from xlhmm.reading.sequences import read_known_states, read_my_path, read_step_labels
-from xlhmm.reading.settings import read_compare, read_questions, read_scenarios, read_settings, scenario_bodies
 
-_SETTINGS = (
-    *("title", "description", "observations", "sequences", "known_states", "iterations", "algorithm"),
-    *("smoothing", "frozen", "scaling", "step_name", "observation_name", "format"),
-    *("states", "symbols", "learning", "as_printed", "room", "horizon", "log_base", "notation", "sheets"),
-    *("family", "shared_sd", "features", "components", "step_labels", "my_path", "clamped", "compare"),
-)
-KEYS = (*PLAIN_TABLES, *_SETTINGS, *KIND_KEYS, *DATA_OPTIONS, "scenarios", "questions")
 _FOREIGN_KEYS = {
     "n_components": "hmmlearn's word counts the states, so write `states`",
     "n_mix": "write `components`",
@@ -38,7 +31,7 @@ def parse_lesson(document: dict[str, Any], name: str, folder: Folder | None = No
     check_format(document.get("format", FORMAT))
     if foreign := next((key for key in _FOREIGN_KEYS if key in document), None):
         raise InputError(f"the lesson: unknown key {foreign!r}; {_FOREIGN_KEYS[foreign]}")
-    values.as_mapping(document, "the lesson", KEYS)
+    values.as_mapping(document, "the lesson", (*KEYS, *DATA_OPTIONS))
     _refuse_misplaced_settings(document)
     document = with_plain_boundaries({key: value for key, value in document.items() if key not in DATA_OPTIONS})
     kind = kind_of(document)
@@ -64,9 +57,11 @@ def parse_lesson(document: dict[str, Any], name: str, folder: Folder | None = No
 
 
 def _refuse_unsuited(document: dict[str, Any], lesson: Lesson) -> None:
-    for key in ("horizon", "log_base", "my_path"):
+    for key, setting in SETTINGS.items():
         if key in document:
-            CHAIN.require(lesson, key)
+            setting.needs.require(lesson, key)
+    if "my_path" in document:
+        CHAIN.require(lesson, "my_path")
     for sheet in lesson.sheets or ():
         SHEET_NEEDS.get(sheet, ANY_MODEL).require(lesson, f"sheets: the sheet {sheet!r}")
     for table in lesson.frozen:
@@ -100,5 +95,6 @@ def _refuse_misplaced_settings(document: dict[str, Any]) -> None:
         written = document[table] if isinstance(document.get(table), dict) else {}
         for key, value in written.items():
             is_option = key in DATA_OPTIONS and isinstance(value, str)  # a state may be called `missing`
-            if (is_option or key in (*_SETTINGS, *PLAIN_TABLES, *KIND_KEYS)) and not isinstance(value, dict):
+            is_setting = key in KEYS and key not in ("scenarios", "questions")
+            if (is_option or is_setting) and not isinstance(value, dict):
                 raise InputError(f"{key} stands under [{table}]; move it above the first [table]")

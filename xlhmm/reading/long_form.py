@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from xlhmm.lesson.values import number_in
 from xlhmm.messages import InputError, quoted
 from xlhmm.parsing.numbers import as_typed, as_word
-from xlhmm.reading.values import number_in
 
 _HEADING = re.compile(r"(?i)prob\w*|pr?\(.*|count")
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from xlhmm.lesson import values
 from xlhmm.lesson.model import INITIAL, STATIONARY
 from xlhmm.lesson.networks.network import FIXED, Distribution, Keys, Network
 from xlhmm.lesson.table import STOP, Table
 from xlhmm.messages import InputError, notice, quoted, unknown
-from xlhmm.reading import values
 from xlhmm.reading.data.options import Folder
 from xlhmm.reading.entries import Names, TableReader
 from xlhmm.reading.rounding import summing_to_one

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlhmm.lesson import values
 from xlhmm.lesson.table import START, STOP
 from xlhmm.messages import notice
-from xlhmm.reading import values
 from xlhmm.reading.grids import Grid
 from xlhmm.reading.rounding import nearly_one
 

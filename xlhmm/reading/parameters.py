@@ -4,11 +4,10 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from xlhmm.lesson.emissions.numeric import WEIGHT, Numeric
+from xlhmm.lesson import values
+from xlhmm.lesson.emissions.numeric import VARIANCE, WEIGHT, Numeric
 from xlhmm.messages import InputError, counted, listed
-from xlhmm.reading import values
 
-VARIANCE = "variance"
 _COVARIANCES = ("cov", "covar", "covars", "covariance", "covariances")
 _PARAMETER = re.compile(
     "(rate|lambda|λ|mean|mu|μ|sd|std|stde?v|sigma2?|σ|var|variance|cov\\w*|weight)s?_?", re.IGNORECASE

@@ -10,12 +10,12 @@ from itertools import accumulate, islice
 from typing import Self
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.design import Design
 from xlhmm.lesson.model import LOG_BASES, PRIOR, Lesson, Sequences
 from xlhmm.lesson.networks.network import Text
 from xlhmm.messages import InputError, counted
 from xlhmm.parsing.numbers import as_word
-from xlhmm.reading import values
 from xlhmm.reading.numerals import alphabet_of
 from xlhmm.reading.saved_steps import step_cells
 from xlhmm.reading.vectors import encode_features

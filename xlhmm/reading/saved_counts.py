@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from xlhmm.lesson import values
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import counted_table, first_counts, pseudocount_names
 from xlhmm.lesson.model import Lesson, Sentence
 from xlhmm.lesson.networks.network import Text
 from xlhmm.lesson.networks.profile import match_columns
 from xlhmm.lesson.table import Table
-from xlhmm.reading import values
 from xlhmm.reading.saved_cells import SavedCells
 from xlhmm.reading.saved_texts import saved_alignment, sentence_rows
 from xlhmm.spreadsheet.areas import Address, Area, place_of

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from xlhmm.lesson import values
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.grid import as_typed, from_typed, grid_parts, typed_parts, typed_shape
 from xlhmm.lesson.model import GIVEN, PRIOR
 from xlhmm.lesson.starting import started
 from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError, reading
-from xlhmm.reading import values
 from xlhmm.reading.saved_cells import SavedCells
 from xlhmm.spreadsheet.areas import Address, Area, place_of
 

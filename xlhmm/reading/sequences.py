@@ -4,10 +4,10 @@ import re
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.model import Lesson, Sequences
 from xlhmm.messages import InputError, counted, notice, quoted
 from xlhmm.parsing.numbers import as_word
-from xlhmm.reading import values
 from xlhmm.reading.symbols import Alphabet
 
 _FEWER = "use fewer observations"

@@ -13,11 +13,11 @@ from xlhmm.lesson.emissions.categorical import CATEGORICAL
 from xlhmm.lesson.model import GIVEN, PRIOR, STATIONARY
 from xlhmm.lesson.starting import started
 from xlhmm.lesson.table import STOP, Table
+from xlhmm.lesson.values import as_mapping, as_probability
 from xlhmm.messages import InputError, reading, unknown
 from xlhmm.reading.entries import Names
 from xlhmm.reading.families import family_hint, parameter_rows
 from xlhmm.reading.rounding import summing_to_one
-from xlhmm.reading.values import as_mapping, as_probability
 
 _ENDING = f". If it is where a sequence ends, write {STOP} for it in the transitions, and give it no row"
 _FOR_ACTIONS = "a table for each action needs the key `actions`"

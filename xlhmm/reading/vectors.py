@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.model import Lesson, Sequences
 from xlhmm.messages import InputError, counted, listed, notice, quoted
 from xlhmm.parsing.numbers import as_word, is_gap
-from xlhmm.reading import values
 from xlhmm.reading.numerals import alphabet_of
 from xlhmm.reading.sequences import written_sequences
 from xlhmm.reading.symbols import Alphabet

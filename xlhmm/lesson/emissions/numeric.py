@@ -13,6 +13,7 @@ import numpy as np
 from xlhmm.lesson.arrays import Floats, Observed, by_feature, log, seen
 from xlhmm.lesson.emissions import PROBABILITY, Allowed
 
+VARIANCE = "variance"
 WEIGHT = "weight"
 SHIFT_BEYOND = 50
 """A sheet divides a step's densities by the greatest, if the logarithm of that is further than this from 0."""

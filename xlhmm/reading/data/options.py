@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.parsing.numbers import COMMA, POINT, as_word
 from xlhmm.parsing.rows import SEPARATORS
-from xlhmm.reading import values
 
 _CHOICES = {
     "split": ("lines", "blank", "none"),

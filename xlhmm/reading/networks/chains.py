@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.model import INITIAL
 from xlhmm.lesson.networks import expansions
 from xlhmm.lesson.networks.building import Builder
@@ -14,7 +15,6 @@ from xlhmm.lesson.networks.network import Keys
 from xlhmm.lesson.table import START
 from xlhmm.messages import InputError, quietly
 from xlhmm.parsing.numbers import as_word
-from xlhmm.reading import values
 from xlhmm.reading.entries import Names, TableReader, check_names, declared_names
 from xlhmm.reading.model_rows import (
     Model,

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.networks import expansions
 from xlhmm.lesson.networks.building import Builder
 from xlhmm.lesson.networks.network import Keys
 from xlhmm.lesson.table import STOP
 from xlhmm.messages import InputError, quietly
-from xlhmm.reading import values
 from xlhmm.reading.entries import Names, TableReader, declared_names
 from xlhmm.reading.model_rows import Model, Rows, WrittenModel, chain_rows, emission_rows, require, start_uniformly
 

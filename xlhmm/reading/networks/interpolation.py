@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.networks import expansions
 from xlhmm.lesson.networks.building import Builder
@@ -11,7 +12,6 @@ from xlhmm.lesson.networks.network import Text
 from xlhmm.lesson.networks.ngrams import HISTORIES
 from xlhmm.messages import InputError
 from xlhmm.parsing.numbers import as_word
-from xlhmm.reading import values
 from xlhmm.reading.data.options import Folder
 from xlhmm.reading.entries import Names, TableReader
 from xlhmm.reading.grids import DATA_FILE

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import divided
 from xlhmm.lesson.model import INITIAL, Lesson
@@ -12,7 +13,6 @@ from xlhmm.lesson.networks.profile import count_alignment, match_columns, profil
 from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError, counted, notice, quoted, reading, unknown
 from xlhmm.parsing.alignments import aligned_rows
-from xlhmm.reading import values
 from xlhmm.reading.entries import Names, TableReader, declared_names
 from xlhmm.reading.model_rows import Model, Rows, WrittenModel, as_rows
 from xlhmm.reading.networks.texts import inline_or_file

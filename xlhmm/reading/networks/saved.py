@@ -8,11 +8,11 @@ from itertools import chain
 import numpy as np
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.model import INITIAL, Lesson
 from xlhmm.lesson.networks.network import FIXED
 from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError
-from xlhmm.reading import values
 from xlhmm.reading.pair.data import with_pairs
 from xlhmm.reading.saved_cells import SavedCells
 from xlhmm.reading.saved_texts import grown, sentence_rows

@@ -5,8 +5,8 @@ from typing import Any
 
 from xlhmm import limits
 from xlhmm.files import is_spreadsheet, read_bytes, text_of
+from xlhmm.lesson import values
 from xlhmm.messages import InputError, reading
-from xlhmm.reading import values
 from xlhmm.reading.data.options import Folder
 from xlhmm.reading.grids import DATA_FILE
 

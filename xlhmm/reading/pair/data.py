@@ -8,6 +8,7 @@ from typing import Any
 
 from xlhmm import limits
 from xlhmm.files import is_spreadsheet, read_bytes, text_of
+from xlhmm.lesson import values
 from xlhmm.lesson.model import Lesson, Sequences
 from xlhmm.lesson.networks.network import GAP
 from xlhmm.messages import InputError, counted, notice, quoted, reading, unknown
@@ -18,7 +19,6 @@ from xlhmm.parsing.rows import SPACES, uncommented
 from xlhmm.parsing.shape import CERTAIN, Sought
 from xlhmm.parsing.sheets import sheets_of
 from xlhmm.parsing.table import Table
-from xlhmm.reading import values
 from xlhmm.reading.data.options import Folder
 from xlhmm.reading.grids import DATA_FILE
 

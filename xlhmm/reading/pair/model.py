@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.networks import expansions
 from xlhmm.lesson.networks.building import Builder
 from xlhmm.lesson.networks.network import GAP, Advance
 from xlhmm.lesson.table import STOP
 from xlhmm.messages import InputError, quietly, quoted
-from xlhmm.reading import values
 from xlhmm.reading.entries import TableReader
 from xlhmm.reading.grids import read_grid
 from xlhmm.reading.model_rows import Model, Row, Rows, WrittenModel, chain_rows, has_stop, require, start_uniformly

@@ -1,84 +1,25 @@
-"""The keys that a lesson has whatever its model: its settings, its scenarios and its questions."""
+"""A lesson file's scenarios, and the keys that refer to them: `compare` and `questions`."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from xlhmm import limits
+from xlhmm.lesson import values
 from xlhmm.lesson.model import (
     ALGORITHMS,
-    FORWARD_BACKWARD,
     INITIAL,
-    LOG_BASES,
     OWN,
-    SHEETS,
     Lesson,
     Question,
     Scenario,
 )
 from xlhmm.lesson.needs import PLAIN_MODEL, TYPED_TABLES
-from xlhmm.lesson.notation import NOTATIONS, PAPER
 from xlhmm.lesson.questions import at_its_widest, check_question
 from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError, reading
 from xlhmm.parsing.numbers import as_word
-from xlhmm.reading import values
-from xlhmm.reading.parameters import VARIANCE
 
 _OWN_NOTE = "Your own table, from its grid on the Scenarios sheet."
-
-
-def read_settings(document: dict[str, Any], name: str) -> dict[str, Any]:
-    """The fields of a lesson that do not depend on its tables."""
-    scaling = document.get("scaling", "auto")
-    if scaling != "auto" and not isinstance(scaling, bool):
-        raise values.wrong("scaling", scaling, '"auto", true or false')
-    as_printed = values.as_flag(document.get("as_printed", False), "as_printed")
-    learning = values.as_flag(document.get("learning", not (as_printed or "map" in document)), "learning")
-    if learning and (as_printed or "map" in document):
-        key = "as_printed = true" if as_printed else "[map]"
-        raise InputError(f"{key} implies learning = false; leave one of the two out")
-    frozen = values.as_list(document.get("frozen", []), "frozen")
-    algorithm = document.get("algorithm", FORWARD_BACKWARD)
-    return {
-        "name": name,
-        "title": values.as_prose(document.get("title", name), "title"),
-        "description": values.as_prose(document.get("description", ""), "description"),
-        "iterations": as_iterations(document.get("iterations", 10 if learning else 0), "iterations", learning),
-        "algorithm": values.as_choice(algorithm, "algorithm", "algorithm", ALGORITHMS),
-        "smoothing": values.as_smoothing(document.get("smoothing", 0), "smoothing"),
-        "frozen": tuple("sd" if item == VARIANCE else values.as_text(item, "frozen") for item in frozen),
-        "scaling": None if scaling == "auto" else scaling,
-        "step_name": values.as_name(document.get("step_name", "step"), "step_name"),
-        "observation_name": values.as_name(document.get("observation_name", "observed"), "observation_name"),
-        "clamped": values.as_flag(document.get("clamped", False), "clamped"),
-        "learning": learning,
-        "as_printed": as_printed,
-        "room": values.as_whole(document["room"], "room", 1, limits.STEPS) if "room" in document else None,
-        "horizon": values.as_whole(document.get("horizon", 5), "horizon", 1, limits.HORIZON),
-        "log_base": values.as_choice(as_word(document.get("log_base", "e")), "log_base", "base", LOG_BASES),
-        "notation": as_notation(document.get("notation", PAPER), "notation"),
-        "sheets": _sheets(document["sheets"]) if "sheets" in document else None,
-    }
-
-
-def as_notation(value: object, place: str) -> str:
-    return values.as_choice(values.as_text(value, place).lower(), place, "notation", NOTATIONS)
-
-
-def _sheets(value: object) -> tuple[str, ...]:
-    """The first sheet is always there, so naming it does no harm."""
-    names = [values.as_text(item, "sheets").lower().replace(" ", "_") for item in values.as_list(value, "sheets")]
-    return tuple(values.as_choice(name, "sheets", "sheet", SHEETS) for name in names if name != "trellises")
-
-
-def as_iterations(value: object, place: str, learning: bool) -> int:
-    iterations = values.as_whole(value, place, 0, limits.ITERATIONS)
-    if iterations and not learning:
-        raise InputError(
-            f"{place} is {iterations}, but a lesson with learning = false or as_printed = true is never reestimated, "
-            "and nor is a [map]; leave one of the two out"
-        )
-    return iterations
 
 
 def scenario_bodies(document: dict[str, Any], tables: Sequence[str]) -> dict[str, dict[str, Any]]:
