@@ -18,7 +18,7 @@ from office import (
 
 import xlhmm
 from xlhmm.reading.lesson_file import parse_lesson
-from xlhmm.spreadsheet.map_sheet import read_map
+from xlhmm.spreadsheet.cell_map import read_map
 from xlhmm.workbook import assembly
 
 REARRANGED = [

@@ -11,7 +11,7 @@ from pytest import approx
 import xlhmm
 from xlhmm.commands.building import plan_worksheet
 from xlhmm.commands.saving import plan_workbook
-from xlhmm.lesson.networks.document import network_tables
+from xlhmm.lesson.document import network_tables
 
 SEEDS = st.integers(0, 10**6)
 

@@ -10,9 +10,9 @@ from helpers import ENGINES, book_of, edited, needs_libreoffice, run
 
 import xlhmm
 from xlhmm.reading.saved_workbook import open_workbook
+from xlhmm.spreadsheet.cell_map import read_map
 from xlhmm.spreadsheet.engines.by_libreoffice import convert
 from xlhmm.spreadsheet.engines.head_start import head_start
-from xlhmm.spreadsheet.map_sheet import read_map
 from xlhmm.verification.mapped_workbook import with_its_map
 from xlhmm.verification.trials import random_inputs
 

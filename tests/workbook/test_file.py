@@ -25,8 +25,8 @@ from openxml_audit import OpenXmlValidator
 from pytest import approx
 
 import xlhmm
+from xlhmm.spreadsheet.cell_map import read_map
 from xlhmm.spreadsheet.engines.by_libreoffice import convert
-from xlhmm.spreadsheet.map_sheet import read_map
 
 ROOT = Path(__file__).parent.parent.parent
 EXCEL_2007 = set(

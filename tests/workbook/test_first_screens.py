@@ -11,7 +11,7 @@ from pytest import approx
 import xlhmm
 from xlhmm.commands.saving import plan_workbook
 from xlhmm.reading.lesson_file import parse_lesson
-from xlhmm.spreadsheet.map_sheet import read_map
+from xlhmm.spreadsheet.cell_map import read_map
 from xlhmm.spreadsheet.plan import SCREEN_HEIGHT
 from xlhmm.workbook.drawing import placing, routing
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import xlhmm
-from xlhmm.lesson.possible_paths import possible_paths
+from xlhmm.lesson.diagnostics import possible_paths
 from xlhmm.lesson.table import Table
 from xlhmm.reading.lesson_file import parse_lesson
 

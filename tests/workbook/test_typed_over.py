@@ -18,7 +18,7 @@ from office import RECALCULATE, delete_sheet, insert_columns, paste_values, type
 import xlhmm
 from xlhmm.spreadsheet.areas import Area, place_of
 from xlhmm.spreadsheet.book import parse_area
-from xlhmm.spreadsheet.map_sheet import read_map
+from xlhmm.spreadsheet.cell_map import read_map
 
 KINDS = [
     *(("icecream", {"iterations": 2} | more) for more in ({"algorithm": "viterbi"}, {"room": 40})),

@@ -27,15 +27,13 @@ from xlhmm.lesson.needs import ONE_START, PLAIN_MODEL, SYMBOLS_IN_TURN
 from xlhmm.lesson.networks.size import check_size
 from xlhmm.lesson.sampling import draw
 from xlhmm.messages import InputError, UnknownOption, counted, notice, reading, unknown
+from xlhmm.reading.alphabets import alphabet_of
 from xlhmm.reading.data.options import DATA_OPTIONS, Folder, data_options, flag_of, table_options
 from xlhmm.reading.data_file import Data, read_observations
 from xlhmm.reading.documents import plain, read_document
-from xlhmm.reading.given_texts import with_given_text
 from xlhmm.reading.lesson_file import parse_lesson
-from xlhmm.reading.numerals import alphabet_of
-from xlhmm.reading.observations import data_file_name
-from xlhmm.reading.sequences import given_sequences
-from xlhmm.reading.vectors import given_vectors
+from xlhmm.reading.observations import data_file_name, with_given_text
+from xlhmm.reading.sequences import given_sequences, given_vectors
 from xlhmm.reference.first_guess import with_first_guess
 from xlhmm.reference.iterations import check_possible
 

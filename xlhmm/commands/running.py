@@ -17,11 +17,10 @@ from xlhmm.commands.loading import LessonLike, Options, load_lesson
 from xlhmm.files import PathLike, as_path, write_atomically
 from xlhmm.grading.course.gradebook import Grade, Gradebook
 from xlhmm.grading.course.owners import Owners, site_naming
-from xlhmm.grading.programs.cases import Case, cases_of
-from xlhmm.grading.programs.marking import report_on_program
+from xlhmm.grading.programs.cases import ProgramCase, cases_of
+from xlhmm.grading.programs.marking import ProgramReport, report_on_program
 from xlhmm.grading.programs.output import RELATIVE, read_output
 from xlhmm.grading.programs.process import run_program, split_command
-from xlhmm.grading.programs.report import ProgramReport
 from xlhmm.grading.quantities import TASKS
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.needs import ONE_TABLE, PLAIN_MODEL
@@ -131,7 +130,7 @@ class _Runner:
 
     words: list[str]
     title: str
-    cases: list[Case]
+    cases: list[ProgramCase]
     seed: int
     tasks: Sequence[str]
     timeout: float
@@ -224,7 +223,9 @@ def _folder_to_keep(keep: PathLike | None) -> Path | None:
     return folder
 
 
-def _with_cases_kept(reports: list[ProgramReport], cases: Sequence[Case], folder: Path | None) -> list[ProgramReport]:
+def _with_cases_kept(
+    reports: list[ProgramReport], cases: Sequence[ProgramCase], folder: Path | None
+) -> list[ProgramReport]:
     """Write each case that some program failed into the folder, and name its files in the reports."""
     if not folder:
         return reports
@@ -236,7 +237,7 @@ def _with_cases_kept(reports: list[ProgramReport], cases: Sequence[Case], folder
     ]
 
 
-def _keep(case: Case, folder: Path) -> tuple[str, ...]:
+def _keep(case: ProgramCase, folder: Path) -> tuple[str, ...]:
     """Write a case as a lesson and as a workbook. The report is worth more than either, so a failure is a notice."""
     from xlhmm.commands.saving import save_lesson  # slow to import
 

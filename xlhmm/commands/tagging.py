@@ -11,7 +11,7 @@ from xlhmm.files import PathLike, as_path, write_atomically
 from xlhmm.lesson import values
 from xlhmm.lesson.model import Sentence
 from xlhmm.messages import InputError, Progress, listed, notice, quoted, reading, silent
-from xlhmm.reading.corpus import FORMATS, Request, Vocabulary, read_sentences, read_untagged, write_corpus
+from xlhmm.reading.corpus import FORMATS, KnownWords, Request, read_sentences, read_untagged, write_corpus
 from xlhmm.tagging import tagger as tagging
 from xlhmm.tagging.reestimation import train_on_raw
 from xlhmm.tagging.scores import UNSCORED, Accuracy, Tagging, has_tags, most_frequent_tags, score
@@ -108,7 +108,7 @@ def tag(
     request = Request(form, tag_column, xpos, encoding)
     train, test = (as_path(path, "a corpus") for path in (train, test))
     training = read_sentences(train, request)
-    known = Vocabulary.of(training)
+    known = KnownWords.of(training)
     request = replace(request, known=known)
     testing = read_sentences(test, request)
     _check_test(testing, known, test, bool(report), bool(output) or sentence is not None)
@@ -155,7 +155,7 @@ def tag(
     )
 
 
-def _check_test(testing: Sequence[Sentence], known: Vocabulary, source: Path, report: bool, kept: bool) -> None:
+def _check_test(testing: Sequence[Sentence], known: KnownWords, source: Path, report: bool, kept: bool) -> None:
     """Refuse untagged text unless its tagging is to be kept, and point out tags that cannot be got right."""
     if has_tags(testing):
         if strangers := sorted({tag for pairs in testing for _, tag in pairs if tag not in known.tags}):

@@ -1,7 +1,9 @@
-"""What can be foreseen about a lesson before it is computed: dead ends, twins and underflow."""
+"""What can be foreseen about a lesson before it is computed: dead ends, twins, and the paths that zeros leave."""
 
 import math
-from itertools import combinations
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import combinations, islice
 
 import numpy as np
 
@@ -17,6 +19,7 @@ SCALE_BELOW = math.log(1e-200)
 """Leaves a hundred orders of magnitude for edits, and for the unlikelier states' share."""
 _FEW_DENSITIES = 12
 """Densities change by orders of magnitude as they are learnt, so only a lesson to do by hand goes unscaled."""
+Path = tuple[int, ...]
 
 
 def check_possible(lesson: Lesson) -> None:
@@ -141,3 +144,31 @@ def has_stays(lesson: Lesson) -> bool:
 def has_long_run(lesson: Lesson) -> bool:
     """Whether a chain's sheets show the stationary distribution of its states."""
     return has_stays(lesson) and has_stationary(lesson.scenarios[INITIAL].table)
+
+
+def possible_paths(lesson: Lesson, most: int) -> list[Path] | None:
+    """The paths through the first sequence that some scenario allows, in order. None if there are more than `most`."""
+    found: set[Path] = set()
+    lesson = replace(lesson, clamped=False)  # the class will type other known states
+    for table in (lesson.table, *(scenario.table for scenario in lesson.scenarios.values())):
+        found.update(islice(_paths(lesson, table), most + 1))
+        if len(found) > most:
+            return None
+    return sorted(found)
+
+
+def _paths(lesson: Lesson, table: Table) -> Iterator[Path]:
+    moves, alive = lesson.moves(table), np.isfinite(lesson.log_evidence(table)[: len(lesson.sequences[0])])
+    alive[-1] &= table.ending > 0
+    for t in reversed(range(len(alive) - 1)):  # so that no path is begun that cannot be finished
+        alive[t] &= (moves.into(t + 1) > 0) @ alive[t + 1]
+
+    def extended(path: Path) -> Iterator[Path]:
+        if len(path) == len(alive):
+            yield path
+            return
+        entering = moves.into(len(path))[path[-1]] if path else table.start
+        for state in np.flatnonzero(alive[len(path)] & (entering > 0)).tolist():
+            yield from extended((*path, state))
+
+    return extended(())

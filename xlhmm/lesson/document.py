@@ -1,6 +1,6 @@
 """From a `Lesson` back to the content of a lesson file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from xlhmm.lesson.emissions.numeric import WEIGHT, Numeric
 from xlhmm.lesson.floor_plan import WALL
 from xlhmm.lesson.keys import written_settings
 from xlhmm.lesson.model import INITIAL, OWN, STATIONARY, Lesson, Scenario
-from xlhmm.lesson.networks.document import nested_rows, network_keys, network_tables
+from xlhmm.lesson.networks.network import FIXED, Distribution
 from xlhmm.lesson.table import STOP, Table
 
 FORMAT = 2
@@ -47,7 +47,7 @@ def as_document(lesson: Lesson) -> dict[str, Any]:
     document |= _data(lesson)
     base, tables = lesson.scenarios[INITIAL].table, _tables if lesson.is_plain else network_tables
     if not lesson.is_plain:
-        document |= network_keys(lesson)
+        document |= _network_keys(lesson)
     if lesson.has_counts_sheet:
         document |= _what_is_counted(lesson)
     document |= tables(lesson, base, None)
@@ -69,7 +69,7 @@ def _what_is_counted(lesson: Lesson) -> dict[str, Any]:
     if lesson.counts is None:
         return names | {"tagged": [[list(pair) for pair in each] for each in lesson.tagged], "stop": lesson.has_stop}
     rows = [each for each in lesson.network.distributions if each.group in lesson.counted_tables]
-    return names | {"counts": True} | nested_rows(rows, lesson.counts)
+    return names | {"counts": True} | _nested_rows(rows, lesson.counts)
 
 
 def _data(lesson: Lesson) -> dict[str, Any]:
@@ -138,3 +138,39 @@ def _bells(lesson: Lesson, parameters: Floats) -> dict[str, Any]:
         state: [component(j, m) for m in range(family.components)] or component(j, 0)
         for j, state in enumerate(lesson.states)
     }
+
+
+def _network_keys(lesson: Lesson) -> dict[str, Any]:
+    """The keys that choose the kind of model, with the texts that it is counted from."""
+    keys = dict(lesson.network.settings)
+    if lesson.paired:
+        keys["pairs"] = [[lesson.spelt(first), lesson.spelt(second)] for first, second in lesson.tapes]
+    if lesson.training:
+        return keys | {"training": [" ".join(sentence) for sentence in lesson.training]}
+    if lesson.alignment:
+        keys["alignment"] = ["".join(row) for row in lesson.alignment]
+        keys["match_threshold"] = lesson.match_threshold
+    return keys | {"symbols": list(lesson.symbols)} | ({} if lesson.alignment else {"states": list(lesson.states)})
+
+
+def network_tables(lesson: Lesson, table: Table, base: Table | None) -> dict[str, Any]:
+    """The rows that differ from `base`. A counted table is written as its pseudocount."""
+    if table is base:
+        return {}
+    if table.pseudocount is not None:
+        return {"pseudocount": table.pseudocount}
+    rows = lesson.network.distributions
+    if base is not None and not lesson.is_counted(INITIAL):
+        rows = tuple(each for each in rows if (table.values[each.numbers] != base.values[each.numbers]).any())
+    return _nested_rows(rows, table.values)
+
+
+def _nested_rows(rows: Iterable[Distribution], values: Floats) -> dict[str, Any]:
+    """As a lesson file writes them, given a number for each parameter."""
+    written: dict[str, Any] = {}
+    for each in rows:
+        holder = written
+        for key in each.keys[:-1]:
+            holder = holder.setdefault(key, {})
+        holder[each.keys[-1]] = {outcome: float(values[n]) for outcome, n in each.entries.items() if n != FIXED}
+    return written

@@ -1,19 +1,25 @@
-"""The live numbers in a question's answer: `{posterior_0[3, H]}` and the like."""
+"""The live numbers in a question's answer: `{posterior_0[3, H]}` and the like, and which of them a lesson has."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from xlhmm import limits
 from xlhmm.lesson.grid import Part, grid_parts
-from xlhmm.lesson.mentions import Askable, Axis, Mention
 from xlhmm.lesson.model import FORWARD_BACKWARD, INITIAL, SHEETS, Lesson, Question
-from xlhmm.lesson.networks.quantities import network_quantities
+from xlhmm.lesson.networks.network import ANY, GAP
 from xlhmm.lesson.starting import has_stationary
+from xlhmm.lesson.table import START, STOP
 from xlhmm.messages import InputError, quoted, unknown
 
+FIGURES = ("data_probability", "viterbi_probability", "viterbi_log_probability", "viterbi_share")
+"""The single numbers that are under table `shown_iteration`."""
+FITS = ("log_likelihood", "perplexity", "aic", "bic")
+"""The names that have a row for each trellis."""
+_NO_CHOICE = ((START,), (STOP,), (GAP,), (ANY,))
 _BY_STEP = ("step", "state")
 INDICES: dict[str, tuple[str, ...]] = {
     "alpha": _BY_STEP,
@@ -52,6 +58,96 @@ PLACES = ("observations", *SHEETS)
 
 
 @dataclass(frozen=True)
+class Mention:
+    """One number that an answer names, such as `posterior_0[3, H]`."""
+
+    quantity: str
+    iteration: int = 0
+    indices: tuple[int, ...] = ()
+    """From 0. Empty for the whole quantity."""
+
+
+class Axis(NamedTuple):
+    kind: str
+    labels: Sequence[str] | int
+    """The names along it, or how many steps it has."""
+
+    @property
+    def size(self) -> int:
+        return self.labels if isinstance(self.labels, int) else len(self.labels)
+
+    def position(self, word: str) -> int:
+        if isinstance(self.labels, int):
+            if not re.fullmatch("[0-9]{1,5}", word) or not 1 <= int(word) <= self.labels:
+                raise InputError(f"{self.kind} {quoted(word)} is not from 1 to {self.labels}")
+            return int(word) - 1
+        if word not in self.labels:
+            raise InputError(unknown(self.kind, word, self.labels))
+        return self.labels.index(word)
+
+
+class Askable(NamedTuple):
+    """A quantity that a question may name."""
+
+    axes: tuple[Axis, ...]
+    """What goes in its brackets."""
+    last: int | None
+    """Its last iteration, or None if it takes none."""
+
+
+class NamedCell(NamedTuple):
+    name: str
+    row: int
+    column: int
+    alone: bool
+    """Whether the name has no other cell."""
+
+
+def _shapes(lesson: Lesson) -> dict[str, Askable]:
+    """Each quantity with both its axes."""
+    found = dict.fromkeys(FIGURES, Askable((), None)) | dict.fromkeys(FITS, Askable((), lesson.iterations))
+    for table in lesson.network.tables:
+        for name, rows in table.parts.items():
+            axes = Axis("outcome", table.outcomes[rows]), Axis("condition", table.conditions)
+            found[name] = Askable(axes, lesson.table_count - 1)
+    if lesson.paired:
+        return found | {"matches": Askable(tuple(Axis("letter", len(tape)) for tape in lesson.tapes[0]), None)}
+    steps = Axis("step", len(lesson.observed))
+    nodes = Axis("state", [node.name for node in lesson.network.nodes])
+    found |= dict.fromkeys(
+        ("alpha", "beta") if lesson.shows_beta else ("alpha",), Askable((steps, nodes), lesson.iterations)
+    )
+    states = Axis("state", lesson.states)
+    found["baseline"] = Askable((), None)
+    if lesson.is_dense:
+        found |= dict.fromkeys(("filtered", "predicted"), Askable((steps, states), None))
+        found |= dict.fromkeys(("mu_shown", "log_viterbi"), Askable((steps, nodes), None))
+        found |= dict.fromkeys(("my_path_probability", "my_path_log_probability", "my_path_share"), Askable((), None))
+        found["forecast"] = Askable((Axis("step", lesson.horizon), states), None)
+    if lesson.is_dense and not lesson.has_more_nodes and len(lesson.nodes) <= limits.STATES:
+        found |= dict.fromkeys(("stay", "stationary"), Askable((Axis("row", (ANY,)), states), None))
+    return found | {"posterior": Askable((steps, states), lesson.iterations)}
+
+
+def _network_quantities(lesson: Lesson) -> dict[str, Askable]:
+    """An axis that offers no choice is not written, as in `start_0[H]`."""
+    return {
+        name: Askable(tuple(axis for axis in axes if axis.labels not in _NO_CHOICE), last)
+        for name, (axes, last) in _shapes(lesson).items()
+    }
+
+
+def named_cell(lesson: Lesson, named: Mention) -> NamedCell:
+    """Where a number stands. Of a whole quantity, this is its first cell."""
+    if named.quantity in FITS:
+        return NamedCell(named.quantity, named.iteration, 0, not lesson.iterations)
+    (axes, last), given = _shapes(lesson)[named.quantity], iter(named.indices)
+    row, column = [0 if axis.labels in _NO_CHOICE else next(given, 0) for axis in axes] or (0, 0)
+    name = named.quantity if last is None else f"{named.quantity}_{named.iteration}"
+    return NamedCell(name, row, column, all(axis.size == 1 for axis in axes))
+
+
+@dataclass(frozen=True)
 class Operation:
     operator: str
     """One of + - * /."""
@@ -71,7 +167,7 @@ _MENTION = r"\s*([a-z_][A-Za-z_0-9]*?)(?:_([0-9]{1,3}|last))?\s*(?:\[([^\]]*)\])
 @lru_cache(maxsize=2)
 def _askable(lesson: Lesson) -> dict[str, Askable]:
     if not lesson.is_plain:
-        return network_quantities(lesson)
+        return _network_quantities(lesson)
     axes: dict[str, Axis] = {
         "step": Axis("step", len(lesson.observed)),
         "ahead": Axis("step", lesson.horizon),

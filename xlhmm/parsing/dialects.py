@@ -8,12 +8,11 @@ from typing import NamedTuple, TypeVar
 from xlhmm import limits
 from xlhmm.messages import InputError, counted, quoted
 from xlhmm.parsing.dates import has_year, is_date
-from xlhmm.parsing.finding import find_tables
-from xlhmm.parsing.headers import is_title
+from xlhmm.parsing.finding import find_tables, is_title
 from xlhmm.parsing.numbers import COMMA, is_number
 from xlhmm.parsing.rows import NOTHING, SEPARATORS, SPACES, WIDE_SPACES, Row, split_rows
-from xlhmm.parsing.shape import CERTAIN, Sought
-from xlhmm.parsing.table import Table
+from xlhmm.parsing.shape import CERTAIN, SoughtTable
+from xlhmm.parsing.table import TextTable
 
 _Result = TypeVar("_Result")
 _HARD = ("tab", ";", "|")
@@ -43,8 +42,8 @@ class Merit(NamedTuple):
 class TableReader:
     """Finds the table in a text or a sheet, or asks which is meant."""
 
-    sought: Sought
-    preference: Callable[[Table], int] = lambda _: 0
+    sought: SoughtTable
+    preference: Callable[[TextTable], int] = lambda _: 0
     """Higher for a table that is more what the caller wants, such as one that has the column that was asked for."""
     separator: str | None = None
     decimal: str | None = None
@@ -55,10 +54,10 @@ class TableReader:
     empty: str = "holds no observation"
     """What to say of a file with no table."""
 
-    def read_text(self, text: str, interpret: Callable[[Table], _Result]) -> _Result:
+    def read_text(self, text: str, interpret: Callable[[TextTable], _Result]) -> _Result:
         """What `interpret` makes of the table, if that is the same under all the best separators."""
-        results: list[tuple[Table, _Result]] = []
-        refusals: list[tuple[list[Table], InputError]] = []
+        results: list[tuple[TextTable, _Result]] = []
+        refusals: list[tuple[list[TextTable], InputError]] = []
         for tables, rows in self._best_readings(text):
             try:
                 table = self._chosen(tables, rows)
@@ -73,10 +72,10 @@ class TableReader:
             raise self._which_separator([table, rivals[0]])
         return first
 
-    def in_sheet(self, rows: list[Row]) -> Table:
+    def in_sheet(self, rows: list[Row]) -> TextTable:
         return self._chosen(find_tables(rows, self.sought), rows)
 
-    def _best_readings(self, text: str) -> list[tuple[list[Table], list[Row]]]:
+    def _best_readings(self, text: str) -> list[tuple[list[TextTable], list[Row]]]:
         """The tables and the rows under each of the best separators. One that explains few rows is not among them."""
         filled = sum(bool(line.strip(" \t,;")) for line in text.split("\n"))
         limits.at_most(limits.DATA_ROWS, filled, "rows", f"use at most {limits.STEPS:,} steps")
@@ -101,7 +100,7 @@ class TableReader:
         merits = [self._merit(tables) for tables, _ in serious]
         return [each for each, merit in zip(serious, merits, strict=True) if merit == max(merits)]
 
-    def _explained(self, table: Table) -> int:
+    def _explained(self, table: TextTable) -> int:
         """How many of its rows hold a value, and no cell that another separator should have cut."""
 
         def is_uncut(cell: str) -> bool:
@@ -115,7 +114,7 @@ class TableReader:
             any(map(self.sought.is_value, row.cells)) and not any(map(is_uncut, row.cells[:8])) for row in table.body
         )
 
-    def _merit(self, tables: list[Table]) -> Merit:
+    def _merit(self, tables: list[TextTable]) -> Merit:
         table = max(tables, key=lambda each: len(each.body))
         first, one_column = table.body[0].cells[:8], len(table.columns) == 1
         mostly_parted = 2 * sum(row.width > 1 for row in table.body) > len(table.body)
@@ -137,7 +136,7 @@ class TableReader:
             parts_something=mostly_parted or table.separator == NOTHING,
         )
 
-    def _chosen(self, tables: list[Table], rows: list[Row]) -> Table:
+    def _chosen(self, tables: list[TextTable], rows: list[Row]) -> TextTable:
         """Of several tables the first is read, if it is the largest or the rest repeat its header."""
         if not tables:
             raise InputError(f"{self.empty} under the heading on line {rows[-1].number}" if rows else self.empty)
@@ -157,7 +156,7 @@ class TableReader:
                 )
         return first.within(rows, tables)
 
-    def _which_separator(self, tables: list[Table]) -> InputError:
+    def _which_separator(self, tables: list[TextTable]) -> InputError:
         if not self.has_options:
             ways = " or as ".join(map(_beginning, tables))
             return InputError(f"its first row can be read as {ways}; put tabs or semicolons between its cells")
@@ -166,17 +165,17 @@ class TableReader:
         return InputError(f"its cells can be parted in two ways: the first row is {ways}{hint}")
 
 
-def _are_numbers_when_joined(table: Table) -> bool:
+def _are_numbers_when_joined(table: TextTable) -> bool:
     mark = SEPARATORS[table.separator]
     return table.separator in (COMMA, SPACES) and all(is_number(mark.join(row.cells)) for row in table.body)
 
 
-def _is_one_column(table: Table) -> bool:
+def _is_one_column(table: TextTable) -> bool:
     """Whether it has several rows, and no row that spaces would cut into values."""
     return len(table.body) > 1 and sum(" " in cell and not is_number(cell) for cell in table.columns[0]) < 2
 
 
-def _is_headed(table: Table, known: int) -> bool:
+def _is_headed(table: TextTable, known: int) -> bool:
     """Whether it has a full header, and not a title. Any line fits one column, so its cells must be whole."""
     if len(table.header) < len(table.columns) or (table.above[-1].number + 1 < table.body[0].number and not known):
         return False
@@ -192,11 +191,11 @@ def _has_loose_ends(cell: str) -> bool:
     return cell.endswith((",", "|")) or (all(map(is_number, pieces)) and not is_number(cell) and not has_year(cell))
 
 
-def _has_crowded_cells(table: Table) -> bool:
+def _has_crowded_cells(table: TextTable) -> bool:
     """Whether a long number has come within one space of its neighbour, in any row."""
     return any(" " in cell and _has_loose_ends(cell) for row in table.body for cell in row.cells)
 
 
-def _beginning(table: Table) -> str:
+def _beginning(table: TextTable) -> str:
     cells = table.body[0].cells
     return "[" + " | ".join(cell[:20] for cell in cells[:4]) + (" | …]" if len(cells) > 4 else "]")

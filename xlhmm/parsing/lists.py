@@ -25,14 +25,14 @@ _DEEPEST = 8
 
 
 @dataclass
-class Node:
+class ListItem:
     """A word, or brackets with their items."""
 
     line: int
     word: str = ""
     bracket: str = ""
     key: str = ""
-    items: list["Node"] = field(default_factory=list)
+    items: list["ListItem"] = field(default_factory=list)
     row: int = 0
     """How many semicolons stand before it. In MATLAB each begins a row."""
 
@@ -47,7 +47,7 @@ class Node:
         return [Row(group[0].line, [item.word for item in group], len(group)) for group in groups]
 
 
-def read_list(text: str) -> Node | None:
+def read_list(text: str) -> ListItem | None:
     """The list that is the whole text, without brackets round a single item. None if the text is something else."""
     if re.match(r"\s*+((\[\[1\]\]|\$\S++)\s++)?\[1\] ", plain := _R_PREAMBLE.sub("", text)):
         text = _R_POSITION.sub(lambda match: "][" if match[1] == "1" else "", plain).replace("]", "", 1) + "]"
@@ -79,9 +79,9 @@ def _tokens(text: str, start: int) -> Iterator[tuple[int, str, str]]:
         before = kind
 
 
-def _parse(text: str, start: int) -> Node | None:
+def _parse(text: str, start: int) -> ListItem | None:
     """None where there are words outside the brackets, as under the title `[Draft]`."""
-    stack, key, row = [Node(1, bracket="[")], "", 0
+    stack, key, row = [ListItem(1, bracket="[")], "", 0
     for line, kind, token in _tokens(text, start):
         items = stack[-1].items
         if kind != "open" and len(stack) == 1:
@@ -96,17 +96,17 @@ def _parse(text: str, start: int) -> Node | None:
         elif kind == "key":
             key = items.pop().word if items and stack[-1].bracket == "{" else ""
         elif kind == "open":
-            items.append(Node(line, bracket=token, key=key))
+            items.append(ListItem(line, bracket=token, key=key))
             stack.append(items[-1])
             limits.at_most(_DEEPEST, len(stack) - 1, "nested brackets", "give a list of lists")
         else:
-            items.append(Node(line, token, key=key, row=row))
+            items.append(ListItem(line, token, key=key, row=row))
     if len(stack) > 1:
         raise InputError(f"line {stack[-1].line}: {quoted(stack[-1].bracket)} is never closed; copy the whole list")
     return stack[0]
 
 
-def _unwrapped(node: Node) -> Node:
+def _unwrapped(node: ListItem) -> ListItem:
     """Without brackets round one item, as in `array([2, 3])`, `np.int64(2)` and hmmlearn's `[[2], [3]]`."""
     node.items = [_unwrapped(item) for item in node.items]
     if len(node.items) == 1 and node.bracket != "{":

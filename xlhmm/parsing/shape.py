@@ -20,7 +20,7 @@ _COMPARED = 16
 """Rows are compared by this many of their first cells."""
 
 
-class Kind(Enum):
+class CellKind(Enum):
     BLANK = auto()
     VALUE = auto()
     DATE = auto()
@@ -38,7 +38,7 @@ class Fit(Enum):
 
 
 @dataclass(frozen=True)
-class Sought:
+class SoughtTable:
     """What the caller knows about the table that it is looking for."""
 
     is_value: Callable[[str], bool]
@@ -48,15 +48,15 @@ class Sought:
     """Whether a row may be called anything, even `Total`, or `STOP` under 1 and 2."""
 
     @cached_property
-    def kind(self) -> Callable[[str], Kind]:
+    def kind(self) -> Callable[[str], CellKind]:
         return cache(self._kind)
 
-    def _kind(self, cell: str) -> Kind:
+    def _kind(self, cell: str) -> CellKind:
         if not cell:
-            return Kind.BLANK
+            return CellKind.BLANK
         if self.is_value(cell) or cells.is_meant_as_value(cell):
-            return Kind.VALUE
-        return Kind.DATE if is_date(cell) else Kind.WORD
+            return CellKind.VALUE
+        return CellKind.DATE if is_date(cell) else CellKind.WORD
 
     def holds_value(self, row: Row) -> bool:
         return any(self.is_value(cell) or is_number(cell) for cell in row.cells)
@@ -66,18 +66,18 @@ class Sought:
 class Shape:
     usual: list[Row]
     """Rows whose cells are of the commonest kinds."""
-    kinds: tuple[Kind, ...]
-    sought: Sought
+    kinds: tuple[CellKind, ...]
+    sought: SoughtTable
 
     @staticmethod
-    def of(rows: Sequence[Row], sought: Sought) -> "Shape":
+    def of(rows: Sequence[Row], sought: SoughtTable) -> "Shape":
         """Of two shapes that are as common the later is taken, since titles come first."""
         holding = [row for row in rows if sought.holds_value(row)] or list(rows)
         holding = [row for row in holding if not cells.is_caption(row.cells[0])] or holding
         holding = holding[max(0, (len(holding) - _SAMPLE) // 2) :][:_SAMPLE]
         kinds = [tuple(map(sought.kind, row.cells[:_COMPARED])) for row in holding]
         counts = Counter(reversed(kinds))
-        commonest = max(counts, key=lambda each: (counts[each], each.count(Kind.VALUE) > each.count(Kind.WORD)))
+        commonest = max(counts, key=lambda each: (counts[each], each.count(CellKind.VALUE) > each.count(CellKind.WORD)))
         return Shape([row for row, own in zip(holding, kinds, strict=True) if own == commonest], commonest, sought)
 
     @cached_property
@@ -95,26 +95,26 @@ class Shape:
     @cached_property
     def _typed(self) -> list[int]:
         """The columns of values and dates, besides the labels."""
-        return [n for n, kind in enumerate(self.kinds) if kind in (Kind.VALUE, Kind.DATE) and n != self.labels]
+        return [n for n, kind in enumerate(self.kinds) if kind in (CellKind.VALUE, CellKind.DATE) and n != self.labels]
 
     @cached_property
     def _words(self) -> set[tuple[int, str]]:
-        return {(n, row.cells[n]) for row in self.usual for n, kind in enumerate(self.kinds) if kind == Kind.WORD}
+        return {(n, row.cells[n]) for row in self.usual for n, kind in enumerate(self.kinds) if kind == CellKind.WORD}
 
     @cached_property
     def is_bare(self) -> bool:
         """Whether the usual row holds nothing but values."""
-        return self.labels is None and set(self.kinds) == {Kind.VALUE}
+        return self.labels is None and set(self.kinds) == {CellKind.VALUE}
 
     def fit(self, row: Row) -> Fit:
         kinds = {n: self.sought.kind(row.cell(n)) for n in self._typed}
         alike = sum(kind == self.kinds[n] for n, kind in kinds.items())
-        unlike = sum(kind not in (self.kinds[n], Kind.BLANK) for n, kind in kinds.items())
+        unlike = sum(kind not in (self.kinds[n], CellKind.BLANK) for n, kind in kinds.items())
         otherwise = Fit.WORDS if self._is_as_wide(row) else Fit.NOTE
         is_full = alike == len(self._typed) and self._is_as_wide(row)
         if cells.is_rule(row.cells) or self._is_legend(row):
             return Fit.NOTE
-        is_named = self.sought.any_label or (self.kinds[0] == Kind.WORD and cells.may_be_name(row.cells[0]))
+        is_named = self.sought.any_label or (self.kinds[0] == CellKind.WORD and cells.may_be_name(row.cells[0]))
         if self._has_summaries and self._is_summary(row) and not (is_named and is_full):
             return Fit.NOTE
         if self.is_bare:
@@ -139,7 +139,7 @@ class Shape:
     def _is_legend(self, row: Row) -> bool:
         """Whether it explains a mark, as `* estimated` and `... not available` do."""
         is_mark = is_gap(row.cells[0]) and row.cells[0] != "?" and not any(map(str.isalpha, row.cells[0]))
-        return is_mark and self.sought.kind(row.cell(1)) == Kind.WORD and Kind.WORD not in self.kinds[1:2]
+        return is_mark and self.sought.kind(row.cell(1)) == CellKind.WORD and CellKind.WORD not in self.kinds[1:2]
 
     def _is_summary(self, row: Row) -> bool:
         """Whether it is worded as a row of totals or as a footnote."""
@@ -168,14 +168,14 @@ class Shape:
 
     def _is_no_sentence(self, row: Row) -> bool:
         """Whether it is no longer than a row, or else goes on with values, or begins with one."""
-        goes_on = all(self.sought.kind(cell) == Kind.VALUE for cell in row.cells[self.width :][:_COMPARED])
-        return goes_on or self.sought.kind(row.cells[0]) == self.kinds[0] != Kind.WORD
+        goes_on = all(self.sought.kind(cell) == CellKind.VALUE for cell in row.cells[self.width :][:_COMPARED])
+        return goes_on or self.sought.kind(row.cells[0]) == self.kinds[0] != CellKind.WORD
 
     def _is_line_of_values(self, row: Row) -> bool:
         """Such lines may have any length. One word of a vocabulary makes a sentence, but one number makes no row."""
         kinds = [self.sought.kind(cell) for cell in islice(filter(None, row.cells), _COMPARED)]
-        spare = 2 * kinds.count(Kind.VALUE) - len(kinds)
-        if spare > 0 or (spare == 0 and (kinds[0] == Kind.VALUE or self._is_as_wide(row))):
+        spare = 2 * kinds.count(CellKind.VALUE) - len(kinds)
+        if spare > 0 or (spare == 0 and (kinds[0] == CellKind.VALUE or self._is_as_wide(row))):
             return True
         return any(cell[1:].isalpha() and not is_gap(cell) and self.sought.is_value(cell) for cell in row.cells)
 
@@ -183,7 +183,7 @@ class Shape:
         """Whether it would be a usual row with another separator, as `2003;5` among `2001,4`."""
         return row.width < len(self.kinds) and self._pieces(row) == self._pieces(self.usual[0])
 
-    def _pieces(self, row: Row) -> list[Kind]:
+    def _pieces(self, row: Row) -> list[CellKind]:
         return [self.sought.kind(piece) for piece in re.split(r"[\s,;|]+", " ".join(row.cells)[:400])]
 
     def contrast(self, row: Row) -> int:
@@ -191,4 +191,4 @@ class Shape:
         columns = [n for n in (*self._typed, self.labels) if n is not None and row.cell(n)]
         if self.labels is not None and self._is_label(row.cell(self.labels)):
             return 0
-        return len(columns) if all(self.sought.kind(row.cell(n)) == Kind.WORD for n in columns) else 0
+        return len(columns) if all(self.sought.kind(row.cell(n)) == CellKind.WORD for n in columns) else 0

@@ -13,7 +13,7 @@ SHEET, LIST = "sheet", "list"
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """A run of like rows, with its header."""
 
     header: list[str]
@@ -29,15 +29,15 @@ class Table:
     """How many empty columns stood to its left."""
     passed_over: list[Row] = field(default_factory=list)
     """The file's titles, footers and other tables."""
-    others: list["Table"] = field(default_factory=list)
+    others: list["TextTable"] = field(default_factory=list)
 
-    def within(self, rows: list[Row], tables: list["Table"]) -> "Table":
+    def within(self, rows: list[Row], tables: list["TextTable"]) -> "TextTable":
         """With a record of what else the file holds."""
         last = self.body[-1].number
         rest = [row for row in rows if not self.top <= row.number <= last]
         return replace(self, passed_over=rest, others=[table for table in tables if table is not self])
 
-    def with_others(self) -> "Table":
+    def with_others(self) -> "TextTable":
         """With the rows of the file's other tables, if they all have its header."""
         if any(other.header != self.header for other in self.others):
             return self

@@ -9,8 +9,8 @@ from xlhmm.lesson import values
 from xlhmm.lesson.model import PRIOR, Lesson
 from xlhmm.lesson.networks.network import Text
 from xlhmm.messages import InputError, quoted
+from xlhmm.reading.alphabets import Alphabet
 from xlhmm.reading.sequences import words_in
-from xlhmm.reading.symbols import Alphabet
 
 
 def action_names(document: dict[str, Any]) -> tuple[str, ...]:

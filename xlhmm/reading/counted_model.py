@@ -18,7 +18,7 @@ from xlhmm.lesson.table import START, STOP, Table
 from xlhmm.messages import InputError, listed, notice, quietly, quoted, reading, unknown
 from xlhmm.parsing.numbers import as_word
 from xlhmm.reading.data.options import Folder
-from xlhmm.reading.entries import Names, TableReader, check_names, declared_names
+from xlhmm.reading.entries import EntryReader, Names, check_names, declared_names
 from xlhmm.reading.model_rows import Model, Rows, WrittenModel, chain_rows, emission_rows, has_stop, require
 from xlhmm.reading.networks.chains import pair_states, second_order_rows
 
@@ -76,7 +76,7 @@ def _network(document: dict[str, Any], names: Names, stops: bool) -> Network:
     return expansions.second_order(Builder(), names.states, names.symbols, stops, pairs)
 
 
-def _rows(written: WrittenModel, body: dict[str, Any], reader: TableReader, names: Names) -> Rows:
+def _rows(written: WrittenModel, body: dict[str, Any], reader: EntryReader, names: Names) -> Rows:
     if _is_second_order(written.document):
         return second_order_rows(body, reader, names)
     return chain_rows(body, reader, names)[0] | emission_rows(body, reader, names)[0]

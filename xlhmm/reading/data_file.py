@@ -18,19 +18,17 @@ from xlhmm.parsing.dialects import TableReader
 from xlhmm.parsing.lists import read_list, without_matlab_layout
 from xlhmm.parsing.numbers import is_number
 from xlhmm.parsing.rows import SPACES, Row, split_rows, uncommented
-from xlhmm.parsing.shape import Sought
+from xlhmm.parsing.shape import SoughtTable
 from xlhmm.parsing.sheets import sheets_of
-from xlhmm.parsing.table import Table
+from xlhmm.parsing.table import TextTable
 from xlhmm.reading.actions import actions_beside
+from xlhmm.reading.alphabets import Numerals, alphabet_of
 from xlhmm.reading.data.columns import find_column
-from xlhmm.reading.data.gaps import with_skipped_times
-from xlhmm.reading.data.lists import listed_sequences
-from xlhmm.reading.data.marks import plain_words
+from xlhmm.reading.data.missing import plain_words, with_skipped_times
 from xlhmm.reading.data.options import DataOptions
 from xlhmm.reading.data.search import Search, Step
-from xlhmm.reading.data.sequences import Found, blank_on, sequences_in
-from xlhmm.reading.numerals import Numerals, alphabet_of
-from xlhmm.reading.vectors import encode_features
+from xlhmm.reading.data.sequences import FoundSequences, blank_on, listed_sequences, sequences_in
+from xlhmm.reading.sequences import encode_features
 
 _SHOWN = 4
 _DECLARED_MISSING = re.compile(r"(?i)missing.{0,40}?(-9[9.0]*[90])(?![0-9])")
@@ -77,7 +75,7 @@ def read_observations(path: Path, lesson: Lesson, options: DataOptions) -> Data:
 def _reader(search: Search) -> TableReader:
     options = search.options
 
-    def has_columns(table: Table) -> int:
+    def has_columns(table: TextTable) -> int:
         """How well it suits the columns that were asked for. `--column 1` speaks of several."""
         names = search.columns_named if not find_column(table, options.column or "") else [options.column or ""]
         if options.column and not (names and all(find_column(table, name) for name in names)):
@@ -85,7 +83,7 @@ def _reader(search: Search) -> TableReader:
         wants_several = bool(search.features) or (options.column or "").isdigit()
         return 2 if wants_several and len(table.columns) > 1 and table.separator != options.decimal else 1
 
-    sought = Sought(cache(search.is_meant_as_data), search.known_headings)
+    sought = SoughtTable(cache(search.is_meant_as_data), search.known_headings)
     return TableReader(sought, has_columns, options.separator, options.decimal, options.table, has_options=True)
 
 
@@ -102,11 +100,11 @@ def _in_text(text: str, search: Search) -> Data:
             return _encoded(listed_sequences(node, search), search)
         is_prompt = search.of_numbers and first == "> "  # R's
         if not is_prompt and (records := fasta_records(text)):
-            return _encoded(Found([_in_record(record, search) for record in records]), search)
+            return _encoded(FoundSequences([_in_record(record, search) for record in records]), search)
     if search.options.split != "blank":  # in a file of one column, pandas writes a missing value as ""
         text = re.sub(r'(?m)^""$(?=\n?(.*))', lambda line: _for_blank(line, search), text)
 
-    def interpret(table: Table) -> Data:
+    def interpret(table: TextTable) -> Data:
         return _in_table(_with_commented_header(table, lines, search), replace(search, remarks=[]))
 
     return _reader(search).read_text(text, interpret)
@@ -124,7 +122,7 @@ def _for_blank(line: re.Match[str], search: Search) -> str:
     return ""
 
 
-def _with_commented_header(table: Table, lines: list[str], search: Search) -> Table:
+def _with_commented_header(table: TextTable, lines: list[str], search: Search) -> TextTable:
     """numpy writes a header as a comment. Among spaces, only an option tells that from a title."""
     above = lines[max(0, table.top - 4) : table.top - 1] if not table.header else []
     for line in reversed([line.lstrip("#%/ ").replace('"', "") for line in above if line.startswith(("#", "%", "//"))]):
@@ -162,7 +160,7 @@ def _in_spreadsheet(content: bytes, search: Search) -> Data:
     return _in_table(_reader(search).in_sheet(rows), replace(search, filled_lines={row.number for row in rows}))
 
 
-def _in_table(table: Table, search: Search) -> Data:
+def _in_table(table: TextTable, search: Search) -> Data:
     table = table.with_others() if search.options.split == "blank" and table.others else table
     found = sequences_in(table, search)
     if table.others:
@@ -174,7 +172,7 @@ def _in_table(table: Table, search: Search) -> Data:
     return _encoded(found, search)
 
 
-def _encoded(found: Found, search: Search) -> Data:
+def _encoded(found: FoundSequences, search: Search) -> Data:
     groups = with_skipped_times(found.sequences, search)
     steps = [step for group in groups for step in group]
     groups = [steps] if search.options.split == "none" else groups

@@ -67,7 +67,7 @@ def check_names(states: Sequence[str], symbols: Sequence[str]) -> None:
 
 
 @dataclass(frozen=True)
-class TableReader:
+class EntryReader:
     """Reads a lesson's tables, in whichever form they are written, as named entries."""
 
     folder: Folder | None

@@ -16,8 +16,8 @@ from xlhmm.lesson.emissions.numeric import VARIANCE, WEIGHT, Numeric
 from xlhmm.lesson.emissions.poisson import POISSON
 from xlhmm.messages import InputError
 from xlhmm.parsing.numbers import COMMA, POINT, plain_mark, read_number
+from xlhmm.reading.alphabets import Numerals
 from xlhmm.reading.entries import declared
-from xlhmm.reading.numerals import Numerals
 from xlhmm.reading.parameters import Written, are_parameters, by_state, is_list_of_tables, written_parameters
 from xlhmm.reading.rounding import summing_to_one
 from xlhmm.reading.sequences import written_words

@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 from xlhmm import limits
 from xlhmm.files import is_spreadsheet, read_bytes, text_of
 from xlhmm.lesson import values
+from xlhmm.lesson.values import number_in
 from xlhmm.messages import InputError, counted, listed, quoted, reading
 from xlhmm.parsing.cells import is_caption, is_prose
 from xlhmm.parsing.dialects import TableReader
 from xlhmm.parsing.lists import read_list, without_matlab_layout
-from xlhmm.parsing.numbers import as_typed
+from xlhmm.parsing.numbers import as_typed, as_word
 from xlhmm.parsing.rows import uncommented, without_latex
-from xlhmm.parsing.shape import Sought
+from xlhmm.parsing.shape import SoughtTable
 from xlhmm.parsing.sheets import sheets_of
-from xlhmm.parsing.table import Table
+from xlhmm.parsing.table import TextTable
 from xlhmm.reading.data.options import Folder
-from xlhmm.reading.long_form import widened
 
 DATA_FILE = re.compile(r"[^\n]{1,255}\.(csv|tsv|tab|txt|xlsx|xls|ods|fa|fasta)", re.IGNORECASE)
 _POSITION = re.compile(r"\[[0-9]*,[0-9]*\]")
@@ -27,6 +27,7 @@ _TOTALS = ("sum", "total", "totals", "σ", "row sum", "row total", "σ symbols",
 _MOST_CELLS = (limits.SYMBOLS + 10) * (limits.STATES + 10)
 _ZEROS = ("", "-", "–", "—", "·", ".")
 """How a printed table shows an entry that is 0."""
+_HEADING = re.compile(r"(?i)prob\w*|pr?\(.*|count")
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ def _lines_of_text(text: str) -> list[list[str]]:
     return _READER.read_text(text, _lines_of_table) if text.strip() else []
 
 
-def _lines_of_table(table: Table) -> list[list[str]]:
+def _lines_of_table(table: TextTable) -> list[list[str]]:
     """Its header and its rows. A line of names that is not as wide as they are is kept too, to be refused."""
     if table.others:
         raise InputError(f"has another table on line {table.others[0].top}; keep only one")
@@ -130,7 +131,7 @@ def _lines_of_table(table: Table) -> list[list[str]]:
     return lines + [row.cells for row in table.body]
 
 
-def _is_even(table: Table) -> bool:
+def _is_even(table: TextTable) -> bool:
     return len(table.body[0].cells) == len(table.body[-1].cells)
 
 
@@ -144,7 +145,7 @@ def _is_probability(cell: str) -> bool:
 
 
 _READER = TableReader(
-    Sought(lambda cell: cell in _ZEROS[1:] or _is_number(cell), any_label=True),
+    SoughtTable(lambda cell: cell in _ZEROS[1:] or _is_number(cell), any_label=True),
     preference=lambda table: len(table.columns) > 1,
     empty="holds no number",
 )
@@ -242,3 +243,42 @@ def _checked(grid: Grid) -> Grid:
                 long = ", or in long form just a condition, an outcome and a probability to a row" if head else ""
                 raise InputError(f"{grid.place}: {fault}; give each its own name{long}")
     return grid
+
+
+def widened(table: Sequence[Sequence[object]]) -> list[list[str]] | None:
+    """Its lines as a grid with heads, a row for each condition. None if the table is not in long form."""
+    if not table or len(table[-1]) != 3 or not table[0]:
+        return None
+    lines = [[as_word(cell) for cell in line] for line in table]
+    is_headed = number_in(lines[0][-1]) is None and lines[0][:1] not in (line[:1] for line in lines[1:])
+    header = lines.pop(0) if is_headed else []
+    if any(len(line) != 3 for line in lines) or all(number_in(line[2]) is None for line in lines):
+        return None
+    lines = [[as_typed(condition), as_typed(outcome), number] for condition, outcome, number in lines]
+    if not _is_long(lines, header):
+        return None
+    entries: dict[str, dict[str, str]] = {}
+    for condition, outcome, number in lines:
+        if outcome in entries.setdefault(condition, {}):
+            raise InputError(f"has two rows for {quoted(condition)} and {quoted(outcome)}; keep one")
+        entries[condition][outcome] = number
+    outcomes = list(dict.fromkeys(outcome for _, outcome, _ in lines))
+    rows = [[condition, *(row.get(outcome, "0") for outcome in outcomes)] for condition, row in entries.items()]
+    return [[" ".join(header[:2]), *outcomes], *rows]
+
+
+def _is_long(lines: list[list[str]], header: list[str]) -> bool:
+    """Whether the first two columns hold names. Where those are numbers, the last must sum to 1 for each condition."""
+    conditions, outcomes, _ = zip(*lines, strict=True)
+    if not all(name and (name.isdecimal() or number_in(name) is None) for name in (*conditions, *outcomes)):
+        return False
+    if all(any(map(str.isalpha, name)) for name in outcomes) or (header and _HEADING.fullmatch(header[-1])):
+        return True
+    sums: dict[str, float] = dict.fromkeys(conditions, 0.0)
+    for condition, _, number in lines:
+        sums[condition] += number_in(number) or 0
+    if len(sums) == len(lines) or len(set(outcomes)) == 1:
+        return False
+    are_named = not all(map(str.isdecimal, conditions)) or any(map(str.isalpha, outcomes))
+    rows_are_distributions = all(abs(sum(number_in(cell) or 0 for cell in line) - 1) < 0.05 for line in lines)
+    return are_named or (not rows_are_distributions and (bool(header) or all(abs(s - 1) < 0.05 for s in sums.values())))

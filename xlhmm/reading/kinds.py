@@ -15,10 +15,9 @@ from xlhmm.reading.model_rows import Model, WrittenModel
 from xlhmm.reading.networks.chains import read_arc_emissions, read_first_order, read_second_order
 from xlhmm.reading.networks.factors import read_factors
 from xlhmm.reading.networks.interpolation import read_interpolation, with_written_text
+from xlhmm.reading.networks.pair import read_pair, with_written_pairs
 from xlhmm.reading.networks.profile import read_profile
 from xlhmm.reading.observations import with_observations
-from xlhmm.reading.pair.data import with_written_pairs
-from xlhmm.reading.pair.model import read_pair
 from xlhmm.reading.plain_model import PLAIN_TABLES, read_plain
 
 _DATA = ("observations", "sequences", "known_states", "clamped")
@@ -26,7 +25,7 @@ _NAMED = ("states", "symbols", "tied")
 
 
 @dataclass(frozen=True)
-class Kind:
+class ModelKind:
     """One kind of model, as a lesson file asks for it."""
 
     name: str
@@ -40,29 +39,29 @@ class Kind:
     with_data: Callable[[dict[str, Any], Lesson, Folder | None], Lesson] = with_observations
 
 
-_PLAIN_KIND = Kind("a plain model", (), read_plain, PLAIN_TABLES)
-_TIED = Kind("tied rows", ("tied",), read_first_order)
+_PLAIN_KIND = ModelKind("a plain model", (), read_plain, PLAIN_TABLES)
+_TIED = ModelKind("tied rows", ("tied",), read_first_order)
 _KINDS = (
-    Kind("a map", ("map",), read_map, ("map", "prior"), ("prior", "actions", "room", "step_labels", *_DATA)),
-    Kind(
+    ModelKind("a map", ("map",), read_map, ("map", "prior"), ("prior", "actions", "room", "step_labels", *_DATA)),
+    ModelKind(
         "a profile",
         ("alignment", "alignment_file", "match_threshold"),
         read_profile,
         ("pseudocount", *TABLES),
         ("pseudocount", "symbols", *_DATA),
     ),
-    Kind(
+    ModelKind(
         "a counted table",
         ("tagged", "tagged_file", "counts", "pseudocount", "stop"),
         read_counted,
         ("pseudocount", *TABLES),
         (*TABLES, "order", "states", "symbols", "room", "step_labels", *_DATA),
     ),
-    Kind("second order", ("order",), read_second_order),
-    Kind("arc emissions", ("emit_on",), read_arc_emissions),
-    Kind("silent states", ("silent",), read_first_order),
-    Kind("factored states", ("factors",), read_factors, ("factors", "emission"), ("emission", *_NAMED, *_DATA)),
-    Kind(
+    ModelKind("second order", ("order",), read_second_order),
+    ModelKind("arc emissions", ("emit_on",), read_arc_emissions),
+    ModelKind("silent states", ("silent",), read_first_order),
+    ModelKind("factored states", ("factors",), read_factors, ("factors", "emission"), ("emission", *_NAMED, *_DATA)),
+    ModelKind(
         "interpolation",
         ("training", "training_file", "weights"),
         read_interpolation,
@@ -70,8 +69,8 @@ _KINDS = (
         _DATA,
         with_written_text,
     ),
-    Kind("a pair HMM", ("pairs",), read_pair, others=(*TABLES, *_NAMED), with_data=with_written_pairs),
-    Kind(
+    ModelKind("a pair HMM", ("pairs",), read_pair, others=(*TABLES, *_NAMED), with_data=with_written_pairs),
+    ModelKind(
         "a table for each action",
         ("actions",),
         read_plain,
@@ -110,7 +109,7 @@ _PLAIN: dict[str, object] = {
 """The values that ask for nothing."""
 
 
-def kind_of(document: dict[str, Any]) -> Kind:
+def kind_of(document: dict[str, Any]) -> ModelKind:
     """A combination that no kind takes is refused by name."""
     values.as_whole(document.get("order", 1), "order", 1, 2)
     values.as_choice(document.get("emit_on", "states"), "emit_on", "place", ("states", "arcs"))

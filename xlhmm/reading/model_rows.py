@@ -12,7 +12,7 @@ from xlhmm.lesson.networks.network import FIXED, Distribution, Keys, Network
 from xlhmm.lesson.table import STOP, Table
 from xlhmm.messages import InputError, notice, quoted, unknown
 from xlhmm.reading.data.options import Folder
-from xlhmm.reading.entries import Names, TableReader
+from xlhmm.reading.entries import EntryReader, Names
 from xlhmm.reading.rounding import summing_to_one
 
 Row = dict[str, Any]
@@ -49,10 +49,10 @@ class WrittenModel:
     def freeze(self, table: str) -> None:
         self.settings["frozen"] = tuple(dict.fromkeys([*self.settings["frozen"], table]))
 
-    def reader(self, scenario: str = INITIAL) -> TableReader:
-        return TableReader(self.folder, self.settings["as_printed"], _prefix(scenario))
+    def reader(self, scenario: str = INITIAL) -> EntryReader:
+        return EntryReader(self.folder, self.settings["as_printed"], _prefix(scenario))
 
-    def rows(self, read: Callable[[dict[str, Any], TableReader], Rows], known: Sequence[Keys]) -> dict[str, Rows]:
+    def rows(self, read: Callable[[dict[str, Any], EntryReader], Rows], known: Sequence[Keys]) -> dict[str, Rows]:
         """Each scenario's rows: those that `read` finds in its keys, and the lesson's for the rest."""
         self.ties = _ties(self.document.get("tied", {}), known)
         found = {
@@ -175,7 +175,7 @@ def as_rows(table: object, *keys: str, prefix: str = "") -> Rows:
     }
 
 
-def chain_rows(body: dict[str, Any], reader: TableReader, names: Names, *keys: str) -> tuple[Rows, Names]:
+def chain_rows(body: dict[str, Any], reader: EntryReader, names: Names, *keys: str) -> tuple[Rows, Names]:
     """The start and the transitions of a first-order chain, in any form, and the names with its states."""
     entries, names = reader.entries({key: body[key] for key in ("start", "transition") if key in body}, names)
     rows = as_rows(entries.get("transition", {}), *keys, "transition", prefix=reader.prefix.removesuffix(_dotted(keys)))
@@ -190,7 +190,7 @@ def _dotted(keys: Keys) -> str:
     return "".join(f"{key}." for key in keys)
 
 
-def emission_rows(body: dict[str, Any], reader: TableReader, names: Names) -> tuple[Rows, Names]:
+def emission_rows(body: dict[str, Any], reader: EntryReader, names: Names) -> tuple[Rows, Names]:
     """The emissions of the states in `names`, in any form, and the names with their symbols."""
     entries, names = reader.entries({key: body[key] for key in ("emission",) if key in body}, names)
     return as_rows(entries.get("emission", {}), "emission", prefix=reader.prefix), names

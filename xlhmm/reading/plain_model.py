@@ -10,7 +10,7 @@ from xlhmm.lesson.model import GIVEN, INITIAL, TABLES
 from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError, notice
 from xlhmm.reading.actions import action_names
-from xlhmm.reading.entries import Names, TableReader, declared_names
+from xlhmm.reading.entries import EntryReader, Names, declared_names
 from xlhmm.reading.families import read_family
 from xlhmm.reading.model_rows import Model, WrittenModel
 from xlhmm.reading.parameters import by_state
@@ -22,7 +22,7 @@ PLAIN_TABLES = (*TABLES, "prior")
 def read_plain(written: WrittenModel) -> Model:
     document, as_printed = written.document, written.settings["as_printed"]
     family = read_family(document)
-    reader = TableReader(written.folder, as_printed, of_numbers=bool(family.numbers))
+    reader = EntryReader(written.folder, as_printed, of_numbers=bool(family.numbers))
     builder, base = _first_table(document, reader, family)
     tables = {INITIAL: base}
     for name, body in written.bodies.items():
@@ -40,7 +40,7 @@ def read_plain(written: WrittenModel) -> Model:
     return Model(None, builder.names.states, () if family.numbers else builder.names.symbols, tables, own)
 
 
-def _first_table(document: dict[str, Any], reader: TableReader, family: Family) -> tuple[TableBuilder, Table]:
+def _first_table(document: dict[str, Any], reader: EntryReader, family: Family) -> tuple[TableBuilder, Table]:
     names, actions = declared_names(document), action_names(document)
     if family.numbers:
         names = replace(names, symbols=tuple(label for labels in family.tables(()).values() for label in labels))

@@ -10,12 +10,39 @@ from xlhmm.lesson.arrays import Floats, Integers, log
 from xlhmm.lesson.emissions.numeric import Numeric
 from xlhmm.lesson.model import Lesson
 from xlhmm.lesson.starting import stationary
-from xlhmm.lesson.table import Table
-from xlhmm.reference.filtering import Filtering, filter_states
-from xlhmm.reference.lattice import as_good
+from xlhmm.lesson.table import Chain, Table
+from xlhmm.reference.lattice import SUM, as_good
 from xlhmm.reference.paths import move_factors
 from xlhmm.reference.training import trellis_of
 from xlhmm.reference.trellis import Trellis
+
+
+@dataclass(frozen=True)
+class Filtering:
+    """Each row sums to 1. With STOP, that is given that the sequence goes on."""
+
+    predicted: Floats  # (T, N), given the observations before the step
+    filtered: Floats  # (T, N), given those up to it
+    forecast: Floats  # (H, N), and all 0 where the sequence cannot go on
+
+
+def _normalised(logs: Floats) -> Floats:
+    totals = SUM.reduce(logs, axis=-1, keepdims=True)
+    return np.asarray(logs - np.where(np.isfinite(totals), totals, 0))
+
+
+def _filter_states(trellis: Trellis[Chain], horizon: int) -> Filtering:
+    """From a forward-backward trellis, whose scaled α is the filtered distribution. The last action is repeated."""
+
+    def moved_on(row: Floats, t: int) -> Floats:
+        return _normalised(SUM.reduce(row[:, None] + trellis.moves.log_into(t), axis=0))
+
+    predicted = np.array([moved_on(row, t) for t, row in enumerate(np.roll(trellis.log_alpha, 1, axis=0))])
+    predicted[trellis.firsts] = _normalised(log(trellis.moves.starts[trellis.firsts]))
+    ahead = [trellis.log_alpha[-1]]
+    for _ in range(horizon):
+        ahead.append(moved_on(ahead[-1], -1))
+    return Filtering(np.exp(predicted), np.exp(trellis.log_alpha), np.exp(ahead[1:]))
 
 
 @dataclass(frozen=True)
@@ -36,7 +63,7 @@ class Shown:
 
     @cached_property
     def filtering(self) -> Filtering:
-        return filter_states(self.summed, self.lesson.horizon)
+        return _filter_states(self.summed, self.lesson.horizon)
 
     @property
     def best_nodes(self) -> Integers:

@@ -1,16 +1,19 @@
-"""The formulas, constants and names of a saved workbook."""
+"""The formulas, constants, names and stored values of a saved workbook."""
 
 import io
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from html import unescape
+from typing import NamedTuple, cast
 from zipfile import ZipFile
 
 from xlhmm import limits
 from xlhmm.files import unpacking
 from xlhmm.spreadsheet.areas import Address, Area, column_number
 from xlhmm.spreadsheet.parts import Parts
+
+_PROPERTIES = "docProps/app.xml"
 
 
 class Expression(NamedTuple):
@@ -160,3 +163,33 @@ def _content(kind: str, text: str) -> Content:
     if kind == "b":
         return bool(int(text))
     return Failure(text) if kind == "e" else from_stored_text(text)
+
+
+@dataclass(frozen=True)
+class SavedValues:
+    at: Lookup
+    program: str | None
+    """The program that saved the file. None for openpyxl, which writes our workbooks and computes nothing."""
+    digits: int
+    """The most significant digits that any number has."""
+
+
+def read_saved_values(content: bytes) -> SavedValues:
+    book = read_book(content, stored=True)
+    numbers = (value for cells in book.sheets.values() for value in cells.values() if isinstance(value, float))
+    digits = max((len(f"{abs(value):.14e}".partition("e")[0].rstrip("0")) - 1 for value in numbers), default=15)
+    return SavedValues(cast(Lookup, book.at), _program(content), digits)
+
+
+def _program(content: bytes) -> str | None:
+    with ZipFile(io.BytesIO(content)) as archive:
+        xml = archive.read(_PROPERTIES).decode(errors="replace") if _PROPERTIES in archive.namelist() else ""
+    name, version = (
+        unescape(found[1]) if (found := re.search(rf"<(?:\w+:)?{tag}>([^<]{{1,200}})<", xml)) else ""
+        for tag in ("Application", "AppVersion")
+    )
+    if "openpyxl" in name.lower():
+        return None
+    if name.startswith("LibreOffice/"):  # its AppVersion is that of the Excel which it imitates
+        return name.partition("$")[0].replace("/", " ")
+    return f"{name} {version}".strip() or "a program that does not name itself"

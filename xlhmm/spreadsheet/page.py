@@ -7,7 +7,7 @@ from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.plan import COLUMN_WIDTH, Sheet, Value, text_width
 from xlhmm.spreadsheet.regions import Domain
-from xlhmm.spreadsheet.styles import Quantity, Style
+from xlhmm.spreadsheet.styles import Look, Style
 
 _MARGIN = 2
 
@@ -36,7 +36,7 @@ def fit_screen(sheet: Sheet, last: Area) -> None:
     sheet.pages = [sheet.at(1, 2).through(last)]
 
 
-def headed(sheet: Sheet, area: Area, heads: Sequence[str], band: str, quantity: Quantity) -> None:
+def headed(sheet: Sheet, area: Area, heads: Sequence[str], band: str, quantity: Look) -> None:
     """Column heads above `area`, under a band that names the group."""
     sheet.label(area.above(), heads, quantity.head)
     sheet.write(area.above(1), band, quantity.band)

@@ -23,7 +23,7 @@ ROW_HEIGHT, SCREEN_HEIGHT = 15, 660
 
 
 @dataclass(frozen=True, kw_only=True)
-class Formulas(Region):
+class ComputedRegion(Region):
     """A region with what it takes to write it."""
 
     formula: Formula
@@ -128,7 +128,7 @@ class Sheet:
     pages: list[Area] = field(default_factory=list)
     """Side by side, each printed a page wide."""
     constants: list[Constants] = field(default_factory=list)
-    regions: list[Formulas] = field(default_factory=list)
+    regions: list[ComputedRegion] = field(default_factory=list)
     controls: list[Control] = field(default_factory=list)
     names: dict[str, Area] = field(default_factory=dict)
     followed: list[Area] = field(default_factory=list)
@@ -260,7 +260,7 @@ class Sheet:
         if isinstance(formula, str):
             area, formula = self.merged(area), _everywhere(formula)
         rows = range(area.rows) if rows is None else rows
-        self.regions.append(Formulas(key, area, meaning, rows, down, across, formula=formula, style=style))
+        self.regions.append(ComputedRegion(key, area, meaning, rows, down, across, formula=formula, style=style))
 
     def compute_some(
         self,
@@ -275,7 +275,7 @@ class Sheet:
     ) -> None:
         """Fill only some cells of the area. Each has an item under its row and column, from which it is spelt."""
         if places := sorted(r * area.columns + c for r, c in formulas):
-            region = Formulas(
+            region = ComputedRegion(
                 key, area, meaning, (), down, across, places, formula=lambda r, c: formula(formulas[r, c]), style=style
             )
             self.regions.append(region)
@@ -324,7 +324,7 @@ class Plan:
         return {name: fact for sheet in self.sheets for name, fact in sheet.facts.items()}
 
     @property
-    def regions(self) -> Iterator[Formulas]:
+    def regions(self) -> Iterator[ComputedRegion]:
         return (region for sheet in self.sheets for region in sheet.regions)
 
     @property

@@ -72,7 +72,7 @@ BLANKED = Style(fill=WHITE, colour=WHITE)
 
 
 @dataclass(frozen=True)
-class Quantity:
+class Look:
     """The one colour in which a quantity appears on every sheet."""
 
     colour: str

@@ -25,7 +25,7 @@ Shortlist = Sequence[Integers] | None
 """For each word, the positions among its options of the tags to try. None tries them all."""
 
 
-class Options(NamedTuple):
+class Candidates(NamedTuple):
     """The tags that may emit a word, in order, and the log-probability that each does."""
 
     tags: Integers
@@ -106,11 +106,11 @@ class Tagger:
         mu, divisors = forward(lattice, MAX)
         return [greatest(before + after) for before, after in zip(mu, backward(lattice, MAX, divisors), strict=True)]
 
-    def _tried(self, words: Words, shortlist: Shortlist) -> list[Options]:
+    def _tried(self, words: Words, shortlist: Shortlist) -> list[Candidates]:
         options = [self.options(word) for word in words]
         if shortlist is None:
             return options
-        return [Options(tags[kept], emitted[kept]) for (tags, emitted), kept in zip(options, shortlist, strict=True)]
+        return [Candidates(tags[kept], emitted[kept]) for (tags, emitted), kept in zip(options, shortlist, strict=True)]
 
 
 def greatest(scores: Floats) -> Integers:
@@ -124,12 +124,12 @@ def _first_best(chances: list[float]) -> int:
     return next(place for place, chance in enumerate(chances) if chance >= least)
 
 
-def _options(chances: Floats) -> Options:
+def _options(chances: Floats) -> Candidates:
     (tags,) = chances.nonzero()
-    return Options(tags, np.log(chances[tags]))
+    return Candidates(tags, np.log(chances[tags]))
 
 
-def _lattice(transitions: Transitions, options: Sequence[Options]) -> tuple[Lattice, list[Index]]:
+def _lattice(transitions: Transitions, options: Sequence[Candidates]) -> tuple[Lattice, list[Index]]:
     """A sentence's lattice, and the n-grams of each step's arcs, from START's to STOP's."""
     boundary = np.array([len(transitions.bigram) - 1])
     tags = [boundary] * (transitions.order - 1) + [tags for tags, _ in options] + [boundary]

@@ -26,7 +26,7 @@ FRESH = "`xlhmm build` can make a fresh workbook from it"
 
 
 @dataclass(frozen=True)
-class Pass:
+class SheetTrellis:
     """A trellis with its numbers as the sheet holds them, scaled or not."""
 
     trellis: Trellis[Table]
@@ -41,7 +41,7 @@ class Pass:
     """Posteriors under this are lost when a spreadsheet flushes their αβ to 0."""
 
     @staticmethod
-    def of(trellis: Trellis[Table], scaled: bool) -> "Pass":
+    def of(trellis: Trellis[Table], scaled: bool) -> "SheetTrellis":
         shift = trellis.log_outlier if trellis.table.family.numbers else np.zeros(len(trellis.log_outlier))
         shifted = replace(trellis, log_outlier=trellis.log_outlier - shift)
         (log_alpha, log_beta), (alpha, beta) = shifted.logs(scaled), shifted.alpha_beta(scaled)
@@ -50,7 +50,7 @@ class Pass:
         floor = posterior_floor(alpha, beta, float(total.min()), scaled)
         divisor = np.exp(shifted.log_divisor) if scaled else np.ones(len(total))
         beta = comparable_beta(alpha, beta, divisor, log_beta, trellis.log_evidence - shift[:, None])
-        return Pass(trellis, alpha, beta, product, total, divisor, shift, floor)
+        return SheetTrellis(trellis, alpha, beta, product, total, divisor, shift, floor)
 
     @cached_property
     def evidence(self) -> Floats:
@@ -155,7 +155,7 @@ class Case(ABC):
     @abstractmethod
     def log_likelihood(self, k: int) -> float: ...
 
-    def trellis_under(self, k: int) -> Pass:
+    def trellis_under(self, k: int) -> SheetTrellis:
         """A chain's dense trellis, under the lesson's algorithm."""
         return self.run(self.table(k), self.lesson.viterbi)
 
@@ -195,8 +195,8 @@ class Case(ABC):
     def names(self, states: Integers) -> np.typing.NDArray[np.object_]:
         return np.array(self.lesson.states, dtype=object)[states]
 
-    def run(self, table: Table, viterbi: bool) -> Pass:
-        return Pass.of(trellis_of(self.lesson, table, viterbi), self.scaled)
+    def run(self, table: Table, viterbi: bool) -> SheetTrellis:
+        return SheetTrellis.of(trellis_of(self.lesson, table, viterbi), self.scaled)
 
     def across(self, values: Any, steps: int) -> NDArray[np.object_]:
         """Rows with a column for each step that is used, with blanks after them up to `steps`."""
@@ -204,12 +204,12 @@ class Case(ABC):
         return np.hstack([rows, np.full((len(rows), steps - rows.shape[1]), "", dtype=object)])
 
     @cached_property
-    def shown(self) -> Pass:
+    def shown(self) -> SheetTrellis:
         """The trellis of table `shown_iteration`, under the lesson's algorithm."""
         return self.trellis_under(self.whole("shown_iteration"))
 
     @cached_property
-    def summed(self) -> Pass:
+    def summed(self) -> SheetTrellis:
         return self.run(self.shown.trellis.table, False) if self.lesson.viterbi else self.shown
 
     @cached_property
@@ -224,5 +224,5 @@ class Case(ABC):
         return np.array([best if name is None else self.lesson.states.index(str(name)) for name, best in pairs])
 
     @cached_property
-    def maximised(self) -> Pass:
+    def maximised(self) -> SheetTrellis:
         return self.shown if self.lesson.viterbi else self.run(self.shown.trellis.table, True)

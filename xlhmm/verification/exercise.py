@@ -12,9 +12,8 @@ from xlhmm.reading.saved_workbook import Inputs
 from xlhmm.reference.iterations import iterate
 from xlhmm.reference.names import by_step
 from xlhmm.spreadsheet.areas import Address, Area
-from xlhmm.spreadsheet.book import Book, Expression, Lookup, Result
+from xlhmm.spreadsheet.book import Book, Expression, Lookup, Result, read_saved_values
 from xlhmm.spreadsheet.engines import open_engine
-from xlhmm.spreadsheet.saved_values import read_saved_values
 from xlhmm.verification.matching import Says, agrees
 from xlhmm.verification.verdict import Fault, Verdict
 

@@ -15,8 +15,7 @@ from xlhmm.messages import InputError, listed
 from xlhmm.reading.saved_workbook import Inputs
 from xlhmm.spreadsheet.areas import Address, Area
 from xlhmm.spreadsheet.book import Book, Changes, Expression, Lookup, Result
-from xlhmm.spreadsheet.cell_map import CellMap, Contents, Move
-from xlhmm.spreadsheet.map_sheet import read_map
+from xlhmm.spreadsheet.cell_map import CellMap, Contents, Move, read_map
 from xlhmm.spreadsheet.regions import Control, Numbers, Region
 from xlhmm.verification.case import FRESH
 from xlhmm.verification.emissions import checker

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xlhmm.reference.pair import Aligned
+from xlhmm.reference.networks.decoding import Aligned
 from xlhmm.verification.matching import Expected
 from xlhmm.verification.networks.case import NetworkCase
 from xlhmm.verification.networks.decoding import viterbi_values

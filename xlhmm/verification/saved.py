@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from xlhmm.messages import InputError, notice
-from xlhmm.spreadsheet.map_sheet import RECALCULATED
-from xlhmm.spreadsheet.saved_values import read_saved_values
+from xlhmm.spreadsheet.book import read_saved_values
+from xlhmm.spreadsheet.cell_map import RECALCULATED
 from xlhmm.verification.comparison import first_fault, wrong_cells
 from xlhmm.verification.mapped_workbook import MappedWorkbook
 from xlhmm.verification.matching import RELATIVE

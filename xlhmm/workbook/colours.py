@@ -1,15 +1,15 @@
 """The one colour of each quantity and each state. The states' are Okabe and Ito's, which survive colour blindness."""
 
-from xlhmm.spreadsheet.styles import SHARE, TINY, Quantity, tint
+from xlhmm.spreadsheet.styles import SHARE, TINY, Look, tint
 
-ALPHA = Quantity("1B7F5C", TINY)
-BETA = Quantity("6A4C9C", TINY)
-PRODUCT = Quantity("56677A", TINY)
-POSTERIOR = Quantity("A8326E", SHARE)
+ALPHA = Look("1B7F5C", TINY)
+BETA = Look("6A4C9C", TINY)
+PRODUCT = Look("56677A", TINY)
+POSTERIOR = Look("A8326E", SHARE)
 COMPONENTS = "C2603F"
-EMITTED = Quantity("8A6420", SHARE)
-ARCS = Quantity("14788C", SHARE)
-WORKINGS = Quantity("7C8694", "General")
+EMITTED = Look("8A6420", SHARE)
+ARCS = Look("14788C", SHARE)
+WORKINGS = Look("7C8694", "General")
 
 _STATE_COLOURS = (
     *("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "5D3A9B", "8C6D31"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.plan import Formula, Sheet
-from xlhmm.spreadsheet.styles import Quantity, Style
+from xlhmm.spreadsheet.styles import Look, Style
 from xlhmm.workbook.steps import Steps
 
 
@@ -39,7 +39,7 @@ class StepTable:
         *,
         heads: Sequence[str],
         band: str = "",
-        look: Quantity | None = None,
+        look: Look | None = None,
         style: Style | None = None,
         note: str = "",
         only: Sequence[int] | None = None,
@@ -66,6 +66,6 @@ class StepTable:
         self.sheet.compute(key, area, filled, style, meaning, only, across=heads)
         return area
 
-    def band(self, area: Area, text: str, look: Quantity) -> None:
+    def band(self, area: Area, text: str, look: Look) -> None:
         """Name one group, or several neighbours, in a band above their heads."""
         self.sheet.write(area.above(1), text, look.band)

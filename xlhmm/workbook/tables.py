@@ -12,12 +12,14 @@ from xlhmm.lesson.emissions import PROBABILITY
 from xlhmm.lesson.model import Lesson
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
-from xlhmm.spreadsheet.plan import Sheet
+from xlhmm.spreadsheet.expressions import named_elsewhere
+from xlhmm.spreadsheet.plan import Rule, Sheet
 from xlhmm.spreadsheet.styles import Style
 
 FIXED_ENTRY = replace(styles.PARAMETER, colour=styles.MUTED)
 Entry = Callable[[int, int, int], str]
 """From the index of one of the bodies, a row and a column to a formula."""
+SUM_STYLE = styles.Style(colour=styles.MUTED, size=9, number="0.000")
 
 
 class NumberCells(Protocol):
@@ -92,3 +94,12 @@ def _suiting(data: Floats) -> str:
     if spread >= 1000:
         return "0.0"
     return "0.00000" if 0 < spread < 1 else "0.000"
+
+
+def mark_typing(sheet: Sheet, area: Area, place: Area) -> None:
+    """`place` is where the area's twin lies within `chosen_table`."""
+    first = area[0, 0]
+    twin = f"ROW()-ROW({first:rc})+{place.top},COLUMN()-COLUMN({first:rc})+{place.left}"
+    chosen = f"INDEX({named_elsewhere('chosen_table')},{twin})"
+    sheet.rules.append(Rule([area], f"ISTEXT({first})", styles.BAD))
+    sheet.rules.append(Rule([area], f"ABS({first}-{chosen})>1E-12", styles.MARKED))

@@ -9,10 +9,10 @@ from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import column_sums
 from xlhmm.spreadsheet.page import headed
 from xlhmm.spreadsheet.plan import Formula, Sheet
-from xlhmm.spreadsheet.styles import Quantity
+from xlhmm.spreadsheet.styles import Look
 from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import BELOW_ANY_PATH, LOG_OR_NO_PATH, Block
-from xlhmm.workbook.emissions.numeric import Numeric
+from xlhmm.workbook.emissions.numeric import NumericCells
 from xlhmm.workbook.layout import Layout
 from xlhmm.workbook.recurrence import BETA_CEILING, Forward, Recurrence
 
@@ -92,7 +92,7 @@ class TrellisColumns:
         *,
         heads: Sequence[str],
         band: str,
-        look: Quantity,
+        look: Look,
         only: Sequence[int] | None = None,
         note: str = "",
     ) -> None:
@@ -121,7 +121,7 @@ class TrellisColumns:
     def densities(self, block: Block) -> None:
         """Write the densities of counts or measurements, and in a mixture each component's share."""
         cells, emissions = block.trellis.densities, self.layout.emissions
-        if not (cells and isinstance(emissions, Numeric)):
+        if not (cells and isinstance(emissions, NumericCells)):
             return
         definition = emissions.log_density(block.table, cells.components)
 
@@ -189,7 +189,7 @@ class TrellisColumns:
         look = replace(look, number="0")
         self._add("path", cells.path, formulas.path, heads=["state no."], band=f"path {self.key}", look=look)
 
-    def _whole(self, quantity: Quantity) -> Quantity:
+    def _whole(self, quantity: Look) -> Look:
         return replace(quantity, number="[=0]0;[=1]0;0.000") if self.viterbi and not quantity.unbounded else quantity
 
     def counts(self, block: Block, formulas: Recurrence) -> None:
@@ -209,7 +209,7 @@ class TrellisColumns:
             self._total("emitted_total", cells.emitted, tallies.heads, tallies.quantity)
         self._total("arcs_total", cells.arcs, arcs, colours.ARCS)
 
-    def _total(self, name: str, area: Area | None, heads: Sequence[str], quantity: Quantity) -> None:
+    def _total(self, name: str, area: Area | None, heads: Sequence[str], quantity: Look) -> None:
         if area:
             key, meaning = f"{name}_{self.key}", f"the total of {{c}} {self.where}"
             self.sheet.compute(key, area.below(), column_sums(area), quantity.total, meaning, across=heads)

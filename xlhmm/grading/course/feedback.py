@@ -6,7 +6,7 @@ from pathlib import Path
 
 from xlhmm.grading.course.gradebook import Grade, Gradebook
 from xlhmm.grading.course.students import file_stem
-from xlhmm.grading.programs.report import ProgramReport
+from xlhmm.grading.programs.marking import ProgramReport
 from xlhmm.grading.report import Report, rounded
 
 

@@ -13,9 +13,8 @@ from xlhmm.grading import quantities as q
 from xlhmm.grading.conventions import BY_STATE, BY_TARGET, conventions
 from xlhmm.grading.mistakes import Locator, Mistake, computed_at, in_order_of_computation
 from xlhmm.grading.printouts.paths import PathFound, find_path, is_a_heading
-from xlhmm.grading.printouts.search import Found, search
-from xlhmm.grading.printouts.sought import Sought, inputs_of
-from xlhmm.grading.printouts.text import Text
+from xlhmm.grading.printouts.search import FoundQuantity, SoughtQuantity, inputs_of, search
+from xlhmm.grading.printouts.text import Printout
 from xlhmm.grading.report import Report, Share, blanks_of, labelled
 from xlhmm.lesson.model import Lesson
 from xlhmm.messages import InputError, counted, listed
@@ -89,7 +88,7 @@ def report_on_printout(file: str, printed: str, solutions: Sequence[Solution], r
     of_one_round = len(lesson.observed) * n * (12 + n) + len(lesson.table.values)  # a dozen trellises, arcs and a table
     most = limits.SPARE_NUMBERS + lesson.table_count * of_one_round
     limits.at_most(most, len(re.findall(r"[.,][0-9]", printed)), "decimals", "give more --iterations, or print less")
-    text, path = Text(printed, inputs_of(lesson), relative), find_path(printed, solutions[0])
+    text, path = Printout(printed, inputs_of(lesson), relative), find_path(printed, solutions[0])
     if not len(text) and not path:
         raise InputError("holds no number to compare")
     reports = [_report(file, text, path, solutions[0])]
@@ -97,7 +96,7 @@ def report_on_printout(file: str, printed: str, solutions: Sequence[Solution], r
     return min(reports, key=lambda report: (not report.ok, report.skipped))
 
 
-def _report(file: str, text: Text, path: PathFound | None, solution: Solution) -> PrintoutReport:
+def _report(file: str, text: Printout, path: PathFound | None, solution: Solution) -> PrintoutReport:
     findings, lesson = search(text, solution), solution.lesson
     found = sorted(findings.found, key=lambda each: computed_at(each.sought.quantity, each.sought.iteration))
     faulty = [each for each in found if not each.is_right]
@@ -135,7 +134,7 @@ def _report(file: str, text: Text, path: PathFound | None, solution: Solution) -
     )
 
 
-def _sentence(found: Found) -> str:
+def _sentence(found: FoundQuantity) -> str:
     sought, missing = found.sought, int(found.missing.sum())
     where = f"in table {sought.iteration}" if sought.quantity.is_table else f"of iteration {sought.iteration}"
     name = ", ".join(filter(None, (f"{sought.quantity.name} {where}", sought.convention, sought.form.name)))
@@ -156,7 +155,7 @@ def _path_sentence(path: PathFound) -> str:
     return f"path: as the bug {path.bug} gives it" if path.bug else "path: not a best path"
 
 
-def _first_mistake(found: Found, text: Text, solution: Solution) -> Mistake | None:
+def _first_mistake(found: FoundQuantity, text: Printout, solution: Solution) -> Mistake | None:
     """The first value that is missing, or that a bug has changed."""
     sought, quantity = found.sought, found.sought.quantity
     right, wrong = sought.values, found.missing
@@ -177,7 +176,7 @@ def _first_mistake(found: Found, text: Text, solution: Solution) -> Mistake | No
     return replace(mistake, expected=expected, printed=text.words[at], place=f"line {text.lines[at]}")
 
 
-def _column_names(sought: Sought, lesson: Lesson) -> Sequence[str]:
+def _column_names(sought: SoughtQuantity, lesson: Lesson) -> Sequence[str]:
     """Empty where they are the quantity's usual ones."""
     if sought.quantity == q.ARC:
         pairs = product(lesson.states, repeat=2)
@@ -191,7 +190,7 @@ def _path_mistake(path: PathFound, solution: Solution) -> Mistake:
     return replace(Locator(solution, q.PATH, 0).at(step, 0), printed=printed, expected=expected)
 
 
-def _coverage(found: Sequence[Found], path: PathFound | None, lesson: Lesson) -> dict[str, Share]:
+def _coverage(found: Sequence[FoundQuantity], path: PathFound | None, lesson: Lesson) -> dict[str, Share]:
     """The tasks that are there whole, at any iteration. A part of a table that has only zeros and ones cannot show."""
     whole = {each.sought.quantity for each in found if each.is_right}
     tasks = {quantity.task for quantity in whole} | ({"path"} if path and path.path == path.best else set())

@@ -13,15 +13,16 @@ import numpy as np
 from xlhmm.grading import quantities as q
 from xlhmm.grading.answers import Flags
 from xlhmm.grading.bugs import Bug, classic_bugs
-from xlhmm.grading.conventions import BEFORE_EMISSION
+from xlhmm.grading.conventions import BEFORE_EMISSION, conventions
 from xlhmm.grading.faulty import FaultySolution
-from xlhmm.grading.printouts.sought import Sought, sought_in, workings_of
-from xlhmm.grading.printouts.text import NOWHERE, Text
-from xlhmm.lesson.arrays import Floats, Integers
+from xlhmm.grading.printouts.text import NOWHERE, Printout
+from xlhmm.grading.quantities import Form, Quantity
+from xlhmm.lesson.arrays import Floats, Integers, log
 from xlhmm.lesson.model import Lesson
 from xlhmm.reference.solution import Solution
-from xlhmm.reference.workings import other_results
+from xlhmm.reference.workings import MOST_ARCS, counts_and_totals, log_terms, other_results
 
+_UNDERFLOWED = 1e-320
 _ENOUGH, _MORE = 2.0, 3.5
 """The digits of evidence that a whole right quantity needs; and a part or a faulty one, which accuse the student."""
 _CHANCE = 0.01
@@ -33,10 +34,73 @@ _MOST_STEPS = 150_000
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SoughtQuantity:
+    """One quantity of one iteration, in one convention and form."""
+
+    quantity: Quantity
+    iteration: int
+    convention: str
+    form: Form
+    values: Floats
+    """NaN where the probability is 0, which a program may print in any way or leave out."""
+    bug: str = ""
+
+    @property
+    def round(self) -> int:
+        """The iteration whose trellis it comes from."""
+        return self.iteration - self.quantity.is_table
+
+    @property
+    def unlikeliness(self) -> float:
+        """The digits of evidence that it takes to prefer it to the plainest reading, since there are many like it."""
+        choices = self.quantity.is_table + bool(self.convention) + (self.form not in q.FORMS[:2])
+        return choices / 2 + bool(self.round)
+
+
+def _quantities_of(lesson: Lesson) -> list[Quantity]:
+    """Those of a trellis that a program for the lesson may print. Many print both algorithms'."""
+    others = [q.FORWARD, q.BACKWARD, q.SMOOTHED] if lesson.viterbi else [q.POSTERIOR, q.MU]
+    arcs = [q.ARC] if len(lesson.observed) * len(lesson.nodes) ** 2 <= MOST_ARCS else []
+    usual = [q.ALPHA, q.BETA, *others, q.FILTERED, q.PREDICTED, q.PRODUCT]
+    return [*usual, *arcs, q.LIKELIHOOD, q.BEST, q.PERPLEXITY]
+
+
+def _sought_in(solution: Solution, k: int, with_trellis: bool = True, bug: str = "") -> Iterator[SoughtQuantity]:
+    """Table k, and the quantities of the trellis under it. Negated logarithms are a bug of their own."""
+    lesson = solution.lesson
+    parts = [quantity for part, quantity in q.table_parts(lesson).items() if k and not lesson.is_frozen(part)]
+    of_trellis = [each for each in _quantities_of(lesson) if with_trellis or each.task == "likelihood"]
+    for quantity in (*parts, *of_trellis):
+        for convention, values in conventions(solution, quantity, k):
+            is_zero = values == 0 if quantity.is_table else np.isneginf(values)
+            for form in q.FORMS if bug else (*q.FORMS, q.NEGATED):
+                shown = form.of(quantity, values)
+                if form == q.PLAIN and not quantity.is_table and not quantity.is_share:
+                    shown = np.where(shown < _UNDERFLOWED, np.inf, shown)  # no number is right for it
+                its_bug = "negated-log" if form == q.NEGATED else bug
+                yield SoughtQuantity(quantity, k, convention, form, np.where(is_zero, np.nan, shown), its_bug)
+
+
+@np.errstate(all="ignore")
+def inputs_of(lesson: Lesson) -> Floats:
+    """The numbers that the lesson gives, and their logarithms."""
+    table = lesson.table
+    given = np.concatenate([table.values, table.opening, [lesson.smoothing]])
+    observed = lesson.observed.ravel() if lesson.family.numbers else np.empty(0)
+    return np.concatenate([given, observed, *(log(given) * form.per_nat for form in q.FORMS if form.per_nat)])
+
+
+def _workings_of(solution: Solution, k: int, with_counts: bool) -> list[Floats]:
+    """Those of trellis k, in every form. Counts are workings only beside their table; in its place they are a bug."""
+    terms = [form.of(q.ALPHA, logs) for logs in log_terms(solution, k) for form in q.FORMS]
+    return [*terms, *(counts_and_totals(solution, k) if with_counts and solution.lesson.is_plain else ())]
+
+
+@dataclass(frozen=True, eq=False)
+class FoundQuantity:
     """A quantity, and the number of the text at which each of its values stands."""
 
-    sought: Sought
+    sought: SoughtQuantity
     places: Integers
     in_order: bool
 
@@ -57,13 +121,13 @@ class Found:
 class Findings:
     """All that a search found."""
 
-    found: Sequence[Found]
+    found: Sequence[FoundQuantity]
     strays: Integers
     """The numbers that are none of the lesson's."""
 
 
 @np.errstate(all="ignore")
-def search(text: Text, solution: Solution) -> Findings:
+def search(text: Printout, solution: Solution) -> Findings:
     """Whole quantities first, then those that a bug gives, then parts. A number is evidence for only one of them."""
     found, candidates = _right_ones(text, solution)
     parts, strays = _the_rest(text, solution, candidates, found)
@@ -75,7 +139,7 @@ def search(text: Text, solution: Solution) -> Findings:
     return Findings([*_with_lone_beta_as_a_bug(found), *parts], np.flatnonzero(strays))
 
 
-def _unclaimed(text: Text, found: Iterable[Found]) -> Flags:
+def _unclaimed(text: Printout, found: Iterable[FoundQuantity]) -> Flags:
     """The numbers that another quantity may use. Those that are no evidence may serve any number of them."""
     free = np.ones(len(text), bool)
     for each in found:
@@ -83,33 +147,35 @@ def _unclaimed(text: Text, found: Iterable[Found]) -> Flags:
     return np.asarray(free | (text.digits == 0))
 
 
-def _unexplained(text: Text, found: Sequence[Found]) -> Flags:
+def _unexplained(text: Printout, found: Sequence[FoundQuantity]) -> Flags:
     """The numbers of two digits or more that are no value of what has been found, nor a repetition of one."""
     values = np.concatenate([[], *(each.sought.values[each.places != NOWHERE] for each in found)])
     return np.asarray((text.digits > 1) & ~text.explained_by(values))
 
 
-def _right_ones(text: Text, solution: Solution) -> tuple[list[Found], list[Sought]]:
+def _right_ones(text: Printout, solution: Solution) -> tuple[list[FoundQuantity], list[SoughtQuantity]]:
     """The quantities that are there whole and in order; and all those of which some value is there.
 
     A small one is tried again at the end, when fewer numbers are left for it to have matched by chance.
     """
-    lesson, telling, found, candidates = solution.lesson, text.digits > 1, list[Found](), list[Sought]()
+    lesson, telling, found, candidates = solution.lesson, text.digits > 1, list[FoundQuantity](), list[SoughtQuantity]()
     cover = text.cover(telling)
     for k in range(lesson.table_count):
         has_room = _unexplained(text, found).sum() >= min(len(lesson.observed), _FEWEST_SHORT)
         if k > 1 and not _unexplained(text, found).any():
             break
-        seen = [each for each in sought_in(solution, k, has_room or not k) if cover.holds(each.values).any()]
+        seen = [each for each in _sought_in(solution, k, has_room or not k) if cover.holds(each.values).any()]
         candidates += seen
         found += _wholes(text, [each for each in seen if not each.bug], found, telling, _ENOUGH)
     small = [each for each in candidates if not each.bug and each.values.size < len(lesson.observed)]
     return found + _wholes(text, small, found, _unexplained(text, found), _ENOUGH), candidates
 
 
-def _wholes(text: Text, sought: Iterable[Sought], former: Sequence[Found], counted: Flags, least: float) -> list[Found]:
+def _wholes(
+    text: Printout, sought: Iterable[SoughtQuantity], former: Sequence[FoundQuantity], counted: Flags, least: float
+) -> list[FoundQuantity]:
     """Those that stand whole and in order among the numbers left by `former`. Only the `counted` are evidence."""
-    free, found = _unclaimed(text, former), list[Found]()
+    free, found = _unclaimed(text, former), list[FoundQuantity]()
     every = np.ones(len(text), bool)
     whole = (each for each in sought if (text.holds(each.values) | np.isnan(each.values)).all())
     placed = [each for one in whole if (each := _in_order(text, one, every))]
@@ -123,12 +189,12 @@ def _wholes(text: Text, sought: Iterable[Sought], former: Sequence[Found], count
     return found
 
 
-def _in_order(text: Text, sought: Sought, free: Flags) -> Found | None:
+def _in_order(text: Printout, sought: SoughtQuantity, free: Flags) -> FoundQuantity | None:
     places = text.in_order(sought.values, free, backwards=sought.quantity.name in q.BACKWARDS)
-    return None if places is None else Found(sought, places, True)
+    return None if places is None else FoundQuantity(sought, places, True)
 
 
-def _evidence_for_whole(text: Text, found: Found, counted: Flags) -> float:
+def _evidence_for_whole(text: Printout, found: FoundQuantity, counted: Flags) -> float:
     """The further its numbers are spread, the more choices the search had for each."""
     at = found.at[counted[found.at]]
     if len(at) < _FEWEST_SHORT and not (text.digits[at] > 2).any():
@@ -139,15 +205,15 @@ def _evidence_for_whole(text: Text, found: Found, counted: Flags) -> float:
 
 
 def _the_rest(
-    text: Text, solution: Solution, candidates: Sequence[Sought], wholes: Sequence[Found]
-) -> tuple[list[Found], Flags]:
+    text: Printout, solution: Solution, candidates: Sequence[SoughtQuantity], wholes: Sequence[FoundQuantity]
+) -> tuple[list[FoundQuantity], Flags]:
     """What is there in part, and the stray numbers. Workings and lone values of an iteration in hand are neither."""
     left = _unexplained(text, wholes)
     if not left.any():
         return [], left
     rounds = {0} | {each.sought.round for each in wholes}
     has_table = any(each.sought.quantity.is_table and each.is_right for each in wholes)
-    workings = [each for k in rounds for each in workings_of(solution, k, has_table)]
+    workings = [each for k in rounds for each in _workings_of(solution, k, has_table)]
     others = other_results(solution, range(min(solution.lesson.iterations, max(rounds) + 1) + 1))
     for values in (each[np.isfinite(each) & (each != 0)] for each in (*workings, *others)):
         if wholes and len(set(values)) > 2 and text.holds(values).all():
@@ -163,9 +229,11 @@ def _the_rest(
     return parts, left
 
 
-def _parts(text: Text, sought: Sequence[Sought], wholes: Sequence[Found], left: Flags, lesson: Lesson) -> list[Found]:
+def _parts(
+    text: Printout, sought: Sequence[SoughtQuantity], wholes: Sequence[FoundQuantity], left: Flags, lesson: Lesson
+) -> list[FoundQuantity]:
     """The quantities that the numbers `left` give only in part, or in another order."""
-    found, free = list[Found](), _unclaimed(text, wholes)
+    found, free = list[FoundQuantity](), _unclaimed(text, wholes)
     sought = [each for each in sought if each.values.size > 1]
     while (unexplained := left & _unexplained(text, found)).any():
         cover = text.cover(unexplained)
@@ -173,14 +241,14 @@ def _parts(text: Text, sought: Sequence[Sought], wholes: Sequence[Found], left: 
         best = max(sought, key=lambda each: _evidence_for_part(text, each, unexplained), default=None)
         if not best or _evidence_for_part(text, best, unexplained) < _MORE:
             break
-        part = Found(best, text.anywhere(best.values, free), in_order=False)
+        part = FoundQuantity(best, text.anywhere(best.values, free), in_order=False)
         found.append(replace(part, in_order=not part.missing.any() and _follows_its_labels(text, part, free, lesson)))
         free &= _unclaimed(text, found[-1:])
         sought = [each for each in sought if each is not best]
     return found
 
 
-def _follows_its_labels(text: Text, found: Found, free: Flags, lesson: Lesson) -> bool:
+def _follows_its_labels(text: Printout, found: FoundQuantity, free: Flags, lesson: Lesson) -> bool:
     """Whether it is in order once the states and symbols are taken as the text names them, such as alphabetically."""
     values, quantity = found.sought.values, found.sought.quantity
     outcomes = lesson.symbols if quantity.name == "emission" else lesson.states
@@ -191,7 +259,7 @@ def _follows_its_labels(text: Text, found: Found, free: Flags, lesson: Lesson) -
     return text.in_order(values, free, quantity.name in q.BACKWARDS) is not None
 
 
-def _evidence_for_part(text: Text, sought: Sought, unexplained: Flags) -> float:
+def _evidence_for_part(text: Printout, sought: SoughtQuantity, unexplained: Flags) -> float:
     """Each of its values might have been any of the numbers, and any of its values might have been those found."""
     matched = np.flatnonzero(unexplained & text.explained_by(sought.values.ravel()))
     distinct = matched[np.unique(text.values[matched], return_index=True)[1]]
@@ -202,7 +270,7 @@ def _evidence_for_part(text: Text, sought: Sought, unexplained: Flags) -> float:
     return float(np.sort(worth)[::-1][:hits].sum()) - subsets - sought.unlikeliness if hits > 1 else -math.inf
 
 
-def _is_no_luck(text: Text, pool: Floats) -> Flags:
+def _is_no_luck(text: Printout, pool: Floats) -> Flags:
     """The numbers that are exactly one of the pool's values, or match one where few others lie near."""
     distinct = np.unique(pool.astype(np.float32)).astype(float)
     thrice, third = text.values * 3, text.values / 3
@@ -212,8 +280,12 @@ def _is_no_luck(text: Text, pool: Floats) -> Flags:
 
 
 def _faulty_ones(
-    text: Text, solution: Solution, candidates: Sequence[Sought], right: Sequence[Found], strays: Flags
-) -> list[Found]:
+    text: Printout,
+    solution: Solution,
+    candidates: Sequence[SoughtQuantity],
+    right: Sequence[FoundQuantity],
+    strays: Flags,
+) -> list[FoundQuantity]:
     """Negated logarithms, and what the likeliest of the classic bugs gives whole and in order at any iteration."""
     found, cover = _wholes(text, [each for each in candidates if each.bug], right, strays, _ENOUGH), text.cover(strays)
     bug = _likeliest_bug(text, solution, [*right, *found], strays) if solution.is_ordinary else None
@@ -222,12 +294,12 @@ def _faulty_ones(
     faulty = FaultySolution(solution.lesson, bug)
     for k in range(solution.lesson.table_count):
         if (left := strays & _unexplained(text, found)).any():
-            seen = (each for each in sought_in(faulty, k, True, bug.names[0]) if cover.holds(each.values).any())
+            seen = (each for each in _sought_in(faulty, k, True, bug.names[0]) if cover.holds(each.values).any())
             found += _wholes(text, seen, [*right, *found], left, _ENOUGH if found else _MORE)
     return found
 
 
-def _likeliest_bug(text: Text, solution: Solution, found: Sequence[Found], strays: Flags) -> Bug | None:
+def _likeliest_bug(text: Printout, solution: Solution, found: Sequence[FoundQuantity], strays: Flags) -> Bug | None:
     """The one that explains most of what is left. Each one's later iterations are tried as far as there is time."""
     lesson, unexplained = solution.lesson, _unexplained(text, found)
     bugs = dict.fromkeys([*classic_bugs(lesson, lesson.viterbi), *classic_bugs(lesson, not lesson.viterbi)])
@@ -237,7 +309,7 @@ def _likeliest_bug(text: Text, solution: Solution, found: Sequence[Found], stray
     cover, best, most = text.cover(strays & unexplained), None, 0.0
     for bug in suspects[:trellises]:
         faulty = FaultySolution(lesson, bug)
-        sought = (each for k in range(iterations) for each in sought_in(faulty, k, k < 2, bug.names[0]))
+        sought = (each for k in range(iterations) for each in _sought_in(faulty, k, k < 2, bug.names[0]))
         seen = (each for each in sought if cover.holds(each.values).any())
         explained = unexplained & ~_unexplained(text, _wholes(text, seen, found, strays & unexplained, _MORE))
         if text.worth[explained].sum() > most:
@@ -247,7 +319,7 @@ def _likeliest_bug(text: Text, solution: Solution, found: Sequence[Found], stray
     return best
 
 
-def _with_lone_beta_as_a_bug(found: Sequence[Found]) -> Iterator[Found]:
+def _with_lone_beta_as_a_bug(found: Sequence[FoundQuantity]) -> Iterator[FoundQuantity]:
     """Manning and Schütze's β includes the step's emission because their α leaves it out."""
     theirs = [each for each in found if each.sought.convention == BEFORE_EMISSION]
     has_alpha = any(each.sought.quantity.name in q.FORWARDS for each in theirs)

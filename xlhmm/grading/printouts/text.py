@@ -31,7 +31,7 @@ class Cover:
         return np.asarray(self.highs[np.searchsorted(self.lows, values, side="right") - 1] >= values)
 
 
-class Text:
+class Printout:
     """Every number of a printout, in the order of the text. Each array has an item for each number."""
 
     def __init__(self, text: str, inputs: Floats, relative: float | None) -> None:

@@ -43,7 +43,7 @@ _LONG = 100
 
 
 @dataclass(frozen=True)
-class Case:
+class ProgramCase:
     """One input of the program."""
 
     lesson: Lesson
@@ -85,12 +85,12 @@ class Case:
         return f"{json.dumps(document)}\n".encode()
 
 
-def cases_of(lesson: Lesson, count: int, seed: int, steps: int) -> list[Case]:
+def cases_of(lesson: Lesson, count: int, seed: int, steps: int) -> list[ProgramCase]:
     """The lesson's first sequence, and `count` drawn cases of at most `steps` steps. Without STOP, a case has two."""
     own = _bare_lesson(lesson.states, lesson.symbols, lesson.table, lesson.sequences[0])
     if lesson.as_printed:
         own = replace(own, as_printed=True, learning=False, iterations=0)
-    cases = [Case(own, is_drawn=False)]
+    cases = [ProgramCase(own, is_drawn=False)]
     if not cases[0].is_defined:
         if not count:
             raise InputError("in its own data some state is never left, so a program would divide 0 by 0; draw --cases")
@@ -122,7 +122,7 @@ def _can_change_path(bug: Bug) -> bool:
     return bug.names[0] in _PATH_BUGS and not is_backward and not bug.ends_rightly
 
 
-def _most_telling(draws: Iterator[Case], hidden: list[Bug]) -> tuple[Case, list[Bug]]:
+def _most_telling(draws: Iterator[ProgramCase], hidden: list[Bug]) -> tuple[ProgramCase, list[Bug]]:
     """The first case whose path exposes two thirds of the bugs, or else the best one; and the bugs that it hides."""
     tried = []
     for case in draws:
@@ -132,7 +132,7 @@ def _most_telling(draws: Iterator[Case], hidden: list[Bug]) -> tuple[Case, list[
     return min(tried, key=lambda pair: len(pair[1]))
 
 
-def _hides(case: Case, bug: Bug) -> bool:
+def _hides(case: ProgramCase, bug: Bug) -> bool:
     """Whether a program with the bug could still print a best path."""
     right, one_hot = case.solution, np.eye(len(case.lesson.states))
     best = right.best_path(0, np.zeros((len(case.lesson.words), len(one_hot))))
@@ -140,7 +140,7 @@ def _hides(case: Case, bug: Bug) -> bool:
     return bool((right.best_path(0, one_hot[path]) == path).all())
 
 
-def _draws(lesson: Lesson, place: int, steps: int, generator: random.Random) -> Iterator[Case]:
+def _draws(lesson: Lesson, place: int, steps: int, generator: random.Random) -> Iterator[ProgramCase]:
     """Endless candidates for one of the drawn cases. None has as many steps as states or symbols, if that can be."""
     n, v = _SIZES[place % len(_SIZES)]
     states, symbols = _STATES[:n], _SYMBOLS[:v]
@@ -155,7 +155,7 @@ def _draws(lesson: Lesson, place: int, steps: int, generator: random.Random) -> 
     for undefined in itertools.count():
         start, leaving, emission = (_distributions(each, generator) for each in allowed)
         drawn = _with_data(_bare_lesson(states, symbols, Table.of(start[0], leaving, emission), ()), lengths, generator)
-        if drawn and (case := Case(drawn)).is_defined:
+        if drawn and (case := ProgramCase(drawn)).is_defined:
             yield case
         elif not drawn:  # no path of the lesson's shape is that short, so let a path stay or stop anywhere
             allowed[1][:, -1] = True

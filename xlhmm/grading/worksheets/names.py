@@ -7,7 +7,7 @@ from xlhmm.lesson.worksheet import WORKSHEET
 from xlhmm.messages import InputError, quoted
 from xlhmm.reading.saved_workbook import Inputs
 from xlhmm.spreadsheet.areas import Area, place_of
-from xlhmm.spreadsheet.map_sheet import names_on_map
+from xlhmm.spreadsheet.cell_map import names_on_map
 from xlhmm.workbook.assembly import worksheet_plan
 
 

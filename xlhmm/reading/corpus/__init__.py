@@ -5,15 +5,15 @@ lines into words, tags and sentence ends. `parsing` gathers those into sentences
 for a file or a folder.
 """
 
-from xlhmm.reading.corpus.detection import FORMATS, Request, Vocabulary
+from xlhmm.reading.corpus.detection import FORMATS, KnownWords, Request
 from xlhmm.reading.corpus.parsing import parse_corpus
 from xlhmm.reading.corpus.sources import read_corpus, read_sentences, read_untagged
 from xlhmm.reading.corpus.writing import write_corpus
 
 __all__ = [
     "FORMATS",
+    "KnownWords",
     "Request",
-    "Vocabulary",
     "parse_corpus",
     "read_corpus",
     "read_sentences",

@@ -21,7 +21,7 @@ _FILLERS = ("_", "-", ":")
 
 
 @dataclass(frozen=True)
-class Columns:
+class ColumnLayout:
     """Columns are numbered from 0 here."""
 
     separator: str
@@ -101,7 +101,7 @@ class Columns:
             return "CoNLL-U, which has a number and nine more fields between tabs"
         return "two columns, a word and its tag" if self.width == 2 else f"{self.width} columns, as the other lines are"
 
-    def with_tag_column(self, number: int | None) -> "Columns":
+    def with_tag_column(self, number: int | None) -> "ColumnLayout":
         """With the tags in that column, counted from 1. Column 2 is the default, so it never displaces the words."""
         if number is None or (number == 2 and self.word == 1):
             return self
@@ -114,7 +114,7 @@ class Columns:
         return replace(self, word=1, tag=0)
 
 
-CONLLU = Columns("\t", 10, word=1, tag=3, counter=0, conllu=True)
+CONLLU = ColumnLayout("\t", 10, word=1, tag=3, counter=0, conllu=True)
 
 
 def looks_like_conllu(line: str) -> bool:
@@ -140,7 +140,7 @@ def as_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _QUOTED.fullmatch(text) else text
 
 
-def columns_layout(sample: Sequence[str]) -> Columns:
+def columns_layout(sample: Sequence[str]) -> ColumnLayout:
     """The table that most of these lines are rows of. None of them is blank."""
     separator = _separator(sample)
     rows = [_cells(line, separator) for line in sample]
@@ -155,7 +155,7 @@ def columns_layout(sample: Sequence[str]) -> Columns:
     word = 0 if counter is None else counter + 1
     filled = (c for c in range(word + 1, width) if not _is_filler([row[c] for row in rows if c < len(row)]))
     tag = word + 2 if counter == 0 and width == CONLLU.width else next(filled, word + 1)
-    return Columns(separator, width, word, tag, counter)
+    return ColumnLayout(separator, width, word, tag, counter)
 
 
 def _separator(sample: Sequence[str]) -> str:
@@ -172,12 +172,12 @@ def _is_header(row: list[str]) -> bool:
     return any(map(_WORD_HEAD.fullmatch, row)) and any(map(_TAG_HEAD.fullmatch, row))
 
 
-def _named(separator: str, header: list[str]) -> Columns:
+def _named(separator: str, header: list[str]) -> ColumnLayout:
     def first(head: re.Pattern[str]) -> int | None:
         return next((column for column, name in enumerate(header) if head.fullmatch(name)), None)
 
     word, tag = first(_WORD_HEAD) or 0, first(_TAG_HEAD) or 0
-    return Columns(separator, len(header), word, tag, sentence=first(_SENTENCE_HEAD), header=tuple(header))
+    return ColumnLayout(separator, len(header), word, tag, sentence=first(_SENTENCE_HEAD), header=tuple(header))
 
 
 def counts_words(cells: Sequence[str]) -> bool:

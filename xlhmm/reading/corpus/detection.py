@@ -10,27 +10,26 @@ from typing import NamedTuple
 
 from xlhmm.lesson.model import Sentence
 from xlhmm.messages import InputError, quoted
-from xlhmm.reading.corpus.columns import CONLLU, Columns, columns_layout, counts_words, looks_like_conllu
-from xlhmm.reading.corpus.inline import JOINERS, Inline, inline_layout
+from xlhmm.reading.corpus.columns import CONLLU, ColumnLayout, columns_layout, counts_words, looks_like_conllu
+from xlhmm.reading.corpus.inline import JOINERS, Inline, Trees, has_leaves, inline_layout
 from xlhmm.reading.corpus.lines import lines_of, may_be_markup
-from xlhmm.reading.corpus.trees import Trees, has_leaves
 
 FORMATS = ("slashes", "underscores", "conllu", "columns", "trees")
 _SAMPLE_LINES, _SAMPLE_CHARACTERS, _TITLE_LINES = 200, 2_000, 10
 _ROWS_TO_TELL = 5
 """How many rows it takes to show that the line just above them has no tag of their kind."""
 
-Layout = Inline | Columns | Trees
+Layout = Inline | ColumnLayout | Trees
 
 
-class Vocabulary(NamedTuple):
+class KnownWords(NamedTuple):
     """The words and the tags of the training corpus."""
 
     words: Set[str]
     tags: Set[str]
 
     @classmethod
-    def of(cls, corpus: Sequence[Sentence]) -> "Vocabulary":
+    def of(cls, corpus: Sequence[Sentence]) -> "KnownWords":
         pairs = {pair for sentence in corpus for pair in sentence}
         return cls({word for word, _ in pairs}, {tag for _, tag in pairs})
 
@@ -43,7 +42,7 @@ class Request:
     tag_column: int | None = None
     xpos: bool = False
     encoding: str | None = None
-    known: Vocabulary | None = None
+    known: KnownWords | None = None
     """Given if the text may have no tags. It tells a sentence of three words from a row of three columns."""
 
 
@@ -77,7 +76,7 @@ def find_layout(sample: Sequence[Line], request: Request) -> Layout:
     if layout is None and request.form and not request.known:
         layout = candidates[0]
     if (
-        isinstance(layout, Columns)
+        isinstance(layout, ColumnLayout)
         and not request.form
         and not request.tag_column
         and _is_prose(layout, lines, request)
@@ -86,9 +85,9 @@ def find_layout(sample: Sequence[Line], request: Request) -> Layout:
     if request.known and not request.form:
         if isinstance(layout, Inline) and not _has_tags(layout, lines, request.known):
             layout = None
-        if isinstance(layout, Columns) and not layout.conllu and not layout.header:
+        if isinstance(layout, ColumnLayout) and not layout.conllu and not layout.header:
             layout = _table_or_sentences(layout, lines, request.known)
-    if isinstance(layout, Columns) and layout.tagged:
+    if isinstance(layout, ColumnLayout) and layout.tagged:
         return _with_chosen_tags(layout, lines, request)
     return layout or inline_layout(lines, "")
 
@@ -113,13 +112,13 @@ def _likeliest_first(layouts: list[Inline], lines: Sequence[str]) -> list[Inline
     return sorted(layouts, key=lambda each: -sum(bool(tag) for line in lines for _, tag in each.glance(line)))
 
 
-def _has_tags(layout: Inline, lines: Sequence[str], known: Vocabulary) -> bool:
+def _has_tags(layout: Inline, lines: Sequence[str], known: KnownWords) -> bool:
     """Words such as `and/or` may fill a short text, but then some have no tag and none has a known one."""
     tags = [tag for line in lines if layout.fits(line) for _, tag in layout.glance(line)]
     return all(tags) or any(tag in known.tags for tag in tags)
 
 
-def _is_prose(layout: Columns, lines: Sequence[str], request: Request) -> bool:
+def _is_prose(layout: ColumnLayout, lines: Sequence[str], request: Request) -> bool:
     """Whether the rows are sentences of one length: what would be their tags are words, and none comes twice."""
     if layout.separator != " " or layout.header or layout.counter is not None:
         return False
@@ -128,7 +127,7 @@ def _is_prose(layout: Columns, lines: Sequence[str], request: Request) -> bool:
     return not could_be_tags and all(map(_is_wordlike, tags)) and len(set(tags)) == len(tags)
 
 
-def _table_or_sentences(layout: Columns, lines: Sequence[str], known: Vocabulary) -> Columns | None:
+def _table_or_sentences(layout: ColumnLayout, lines: Sequence[str], known: KnownWords) -> ColumnLayout | None:
     """The table, with tags or with none; or None if its rows are sentences that happen to be of one length."""
     rows = [layout.cells(line) for line in lines if layout.fits(line)]
     columns = list(zip(*rows, strict=False))
@@ -143,7 +142,7 @@ def _table_or_sentences(layout: Columns, lines: Sequence[str], known: Vocabulary
     return layout if lead[layout.tag] == 0 and (tabular or familiar) else None
 
 
-def _with_chosen_tags(layout: Columns, lines: Sequence[str], request: Request) -> Columns:
+def _with_chosen_tags(layout: ColumnLayout, lines: Sequence[str], request: Request) -> ColumnLayout:
     """Take the tags from the column that was asked for. A text that may be untagged is so if that is empty."""
     if request.known and (request.tag_column or 0) > layout.width:
         return replace(layout, tagged=False)
@@ -168,7 +167,7 @@ def _check_not_swapped(rows: list[list[str]]) -> None:
 
 def title_of(sample: Sequence[Line], layout: Layout) -> list[Line]:
     """The lines above the corpus. One that might be a damaged first row is not among them, and so is refused."""
-    if isinstance(layout, Columns) and layout.header:
+    if isinstance(layout, ColumnLayout) and layout.header:
         return list(
             sample[: next(n for n, line in enumerate(sample) if tuple(layout.cells(line.text)) == layout.header)]
         )
@@ -181,7 +180,7 @@ def _is_text(line: Line, sample: Sequence[Line], layout: Layout) -> bool:
     """Whether a line belongs to the corpus. `My corpus` fits two columns, but its tag would be like no other."""
     if not layout.fits(line.text):
         return False
-    if not isinstance(layout, Columns) or not layout.tagged:
+    if not isinstance(layout, ColumnLayout) or not layout.tagged:
         return True
     tag = layout.cells(line.text)[layout.tag]
     below = [

@@ -24,7 +24,7 @@ _POSSIBLE_COMMENT = re.compile(r"#+( .*)?|%%.*|\*x\*.*")
 _RULE = re.compile(r"([-=*])\1{2,}")
 
 
-class Layout(Protocol):
+class CorpusLayout(Protocol):
     """One way of setting out words and tags."""
 
     @property
@@ -75,7 +75,7 @@ def may_be_markup(line: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in (_ENDING, _ELEMENT, _COMMENT, _POSSIBLE_COMMENT, _RULE))
 
 
-def without_markup(line: str, layout: Layout, plain: bool) -> str | None:
+def without_markup(line: str, layout: CorpusLayout, plain: bool) -> str | None:
     """The line itself; END for markup that ends a sentence; or None for a comment or other markup.
 
     In `plain` text, which has no tags, what looks like a comment or a rule may as well be words, so it stays.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from xlhmm import limits
 from xlhmm.lesson.model import Sentence
 from xlhmm.messages import InputError, notice, quoted
-from xlhmm.reading.corpus.columns import Columns
+from xlhmm.reading.corpus.columns import ColumnLayout
 from xlhmm.reading.corpus.detection import Layout, Line, Request, find_layout, sample_of, title_of
 from xlhmm.reading.corpus.inline import Inline
 from xlhmm.reading.corpus.lines import Pair, lines_of, without_markup
@@ -32,7 +32,7 @@ class Inventory:
 
 
 @dataclass(frozen=True)
-class Text:
+class CorpusText:
     """A text whose layout has been found."""
 
     content: str
@@ -42,7 +42,7 @@ class Text:
     """The first line of the corpus proper."""
 
     @classmethod
-    def of(cls, content: str, request: Request) -> "Text":
+    def of(cls, content: str, request: Request) -> "CorpusText":
         sample = sample_of(content)
         layout = find_layout(sample, request)
         title = title_of(sample, layout)
@@ -56,9 +56,9 @@ class Text:
     @property
     def is_table(self) -> bool:
         """Whether it is tagged only in the sense that it has columns, which any list or index may have."""
-        return isinstance(self.layout, Columns) and self.layout.tagged and not self.layout.conllu
+        return isinstance(self.layout, ColumnLayout) and self.layout.tagged and not self.layout.conllu
 
-    def without_tags(self) -> "Text":
+    def without_tags(self) -> "CorpusText":
         return replace(self, layout=replace(self.layout, tagged=False))
 
     def require_tags(self) -> None:
@@ -74,7 +74,7 @@ class Text:
             remarks["title"] = f"skipped {place} as a title: {quoted(first.text.strip())}."
         if not layout.tagged:
             return remarks
-        if not isinstance(layout, Columns):
+        if not isinstance(layout, ColumnLayout):
             if request.tag_column not in (None, 2):
                 remarks["columns"] = f"is {layout.name}, with no columns, so --tag-column was not used."
         elif self.is_table and layout.width > 2 and not request.tag_column:
@@ -112,7 +112,7 @@ class Text:
 def parse_corpus(text: str, form: str | None = None, xpos: bool = False) -> tuple[Sentence, ...]:
     """The sentences of a tagged corpus that is already in memory."""
     request = Request(form, xpos=xpos)
-    found = Text.of(text, request)
+    found = CorpusText.of(text, request)
     found.require_tags()
     if not (sentences := found.sentences(Inventory())):
         raise InputError("holds no tagged word")

@@ -13,7 +13,7 @@ from xlhmm.files import read_bytes, text_of
 from xlhmm.lesson.model import Sentence
 from xlhmm.messages import InputError, listed, notice, reading
 from xlhmm.reading.corpus.detection import Request
-from xlhmm.reading.corpus.parsing import Inventory, Text
+from xlhmm.reading.corpus.parsing import CorpusText, Inventory
 
 _PAPERWORK = re.compile(
     r"(readme|licen[cs]e|copying|contents|contributing|changelog|citation)([._-].*)?|cats\.txt|.*\.(md|xml|log|py|pdf)",
@@ -66,17 +66,17 @@ def read_sentences(path: Path, request: Request, keep_tags: bool = True) -> tupl
     return tuple(sentences)
 
 
-def _text(path: Path, request: Request) -> Text:
+def _text(path: Path, request: Request) -> CorpusText:
     with reading(path):
         return _laid_out(path, text_of(read_bytes(path, limits.CORPUS_BYTES), request.encoding), request)
 
 
-def _laid_out(path: Path, content: str, request: Request) -> Text:
+def _laid_out(path: Path, content: str, request: Request) -> CorpusText:
     named = path.suffix.lower() == ".conllu" and not request.form
-    return Text.of(content, replace(request, form="conllu") if named else request)
+    return CorpusText.of(content, replace(request, form="conllu") if named else request)
 
 
-def _texts_in(folder: Path, request: Request) -> tuple[dict[Path, Text], list[Path]]:
+def _texts_in(folder: Path, request: Request) -> tuple[dict[Path, CorpusText], list[Path]]:
     """The texts in a folder and those below it, and the files that are plainly something else."""
     files = list(_files_in(folder))
     skipped = [file for file in files if _PAPERWORK.fullmatch(file.name)]
@@ -109,7 +109,7 @@ def _files_in(folder: Path) -> Iterator[Path]:
         yield from filter(Path.is_file, (Path(parent, name) for name in shown(names)))
 
 
-def _strangers(texts: dict[Path, Text]) -> list[Path]:
+def _strangers(texts: dict[Path, CorpusText]) -> list[Path]:
     """Among tagged files, those with no tags, and lists or tables that share neither their layout nor their tags."""
     sizes = Counter[str]()
     for text in texts.values():
@@ -126,7 +126,7 @@ def _strangers(texts: dict[Path, Text]) -> list[Path]:
     return strangers
 
 
-def _tags(text: Text) -> set[str]:
+def _tags(text: CorpusText) -> set[str]:
     """The tags of a text, as far as its first fault."""
     inventory = Inventory()
     with suppress(InputError):

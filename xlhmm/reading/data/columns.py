@@ -7,13 +7,13 @@ from xlhmm import limits
 from xlhmm.messages import InputError, counted, listed, quoted, unknown
 from xlhmm.parsing import cells
 from xlhmm.parsing.numbers import POINT, is_gap, is_number, read_number
-from xlhmm.parsing.table import LIST, Table
+from xlhmm.parsing.table import LIST, TextTable
 from xlhmm.reading.data import headings
 from xlhmm.reading.data.search import Search
 from xlhmm.reading.data.wide import without_padding
 
 
-def find_column(table: Table, name: str) -> list[int]:
+def find_column(table: TextTable, name: str) -> list[int]:
     """The columns that an option may mean: those with that heading, or else the one with that number."""
     named = [
         n for n, heading in enumerate(table.header) if heading.casefold() in (name.casefold(), f"#{name.casefold()}")
@@ -21,7 +21,7 @@ def find_column(table: Table, name: str) -> list[int]:
     return named or [n for n in range(len(table.columns)) if name == str(table.margin + n + 1)]
 
 
-def named_column(table: Table, name: str, option: str) -> int:
+def named_column(table: TextTable, name: str, option: str) -> int:
     found = find_column(table, name)
     if not found:
         raise InputError(f"{option}: {unknown('column', name, map(table.name, range(len(table.columns))))}")
@@ -31,7 +31,7 @@ def named_column(table: Table, name: str, option: str) -> int:
     return found[0]
 
 
-def choose_features(table: Table, times: range, search: Search) -> list[int]:
+def choose_features(table: TextTable, times: range, search: Search) -> list[int]:
     """The columns that `--column` lists, or those with the features' names. With no header, those of numbers."""
     features, names = search.features, search.columns_named or [search.options.column or ""]
     if search.options.column:
@@ -64,7 +64,7 @@ def choose_features(table: Table, times: range, search: Search) -> list[int]:
     return holding
 
 
-def action_column(table: Table, taken: Sequence[int], search: Search) -> list[int]:
+def action_column(table: TextTable, taken: Sequence[int], search: Search) -> list[int]:
     """The one headed `action`, or else one that is not `taken` and mostly holds the lesson's actions, if any does."""
     if not search.actions:
         return []
@@ -81,7 +81,7 @@ def action_column(table: Table, taken: Sequence[int], search: Search) -> list[in
     return columns
 
 
-def choose_column(table: Table, times: range, search: Search) -> int | None:
+def choose_column(table: TextTable, times: range, search: Search) -> int | None:
     """None where the table has no header and each of its lines is a sequence. `times` are its columns of dates."""
     if search.options.column:
         return named_column(table, search.options.column, "--column")
@@ -104,14 +104,14 @@ def choose_column(table: Table, times: range, search: Search) -> int | None:
     raise _which_column(table, varied or holding)
 
 
-def _candidates(table: Table, times: range, search: Search) -> tuple[list[int], list[int]]:
+def _candidates(table: TextTable, times: range, search: Search) -> tuple[list[int], list[int]]:
     """The columns that have no other job, and those of them that hold observations."""
     by = find_column(table, search.options.by or "")
     free = [n for n in range(len(table.columns)) if n not in by and not _is_taken(table, n, times, search)]
     return free, [n for n in free if search.fill(table.columns[n])]
 
 
-def _is_taken(table: Table, column: int, times: range, search: Search) -> bool:
+def _is_taken(table: TextTable, column: int, times: range, search: Search) -> bool:
     """Whether the column numbers, names or sums the rows. One headed `sequence` may hold ACGT instead."""
     heading, own = table.heading(column), table.columns[column]
     if search.is_own_name(heading):
@@ -139,7 +139,7 @@ def _may_be_slips(column: list[str]) -> bool:
     return not (len(column) > 2 and cells.counts_up(column))
 
 
-def _check_not_an_index(table: Table, column: int, free: list[int], search: Search) -> None:
+def _check_not_an_index(table: TextTable, column: int, free: list[int], search: Search) -> None:
     """A column of 1, 2, 3 does not become the observations just because the values beside it are wrong."""
     own = table.columns[column]
     if (cells.are_labels(own) or cells.counts_up(own)) and not search.names_observations(table.heading(column)):
@@ -148,7 +148,7 @@ def _check_not_an_index(table: Table, column: int, free: list[int], search: Sear
             raise _which_column(table, [column, *others])
 
 
-def _is_all_observations(table: Table, times: range, search: Search) -> bool:
+def _is_all_observations(table: TextTable, times: range, search: Search) -> bool:
     """Whether a table with no header is lines of observations. It asks if they may as well be columns."""
     rows, width, split = table.body, len(table.columns), search.options.split
     if len(rows) == 1 or split == "lines":
@@ -180,13 +180,13 @@ def _is_all_observations(table: Table, times: range, search: Search) -> bool:
     return True
 
 
-def _beginnings(table: Table, columns: Sequence[int]) -> str:
+def _beginnings(table: TextTable, columns: Sequence[int]) -> str:
     return "; ".join(
         f"{table.name(n)} begins {' '.join(cell[:12] for cell in table.columns[n][:2])}" for n in columns[:3]
     )
 
 
-def _which_column(table: Table, columns: Sequence[int]) -> InputError:
+def _which_column(table: TextTable, columns: Sequence[int]) -> InputError:
     lines = ", or give --split lines if each line is a sequence, or --split none if they are all one"
     dated = table.header and table.has_labels and not headings.step_columns(table.header)
     return InputError(

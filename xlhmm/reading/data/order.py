@@ -8,7 +8,7 @@ from xlhmm.messages import InputError, quoted
 from xlhmm.parsing import cells
 from xlhmm.parsing.dates import Moment, has_year, is_date, timelines
 from xlhmm.parsing.numbers import is_number
-from xlhmm.parsing.table import Table
+from xlhmm.parsing.table import TextTable
 from xlhmm.parsing.timing import time_as_number
 from xlhmm.reading.data import headings
 from xlhmm.reading.data.search import Search, Step
@@ -18,7 +18,7 @@ _LONGEST = 5
 """A date may be spread over so many columns, as year, month, day and time are."""
 
 
-def time_columns(table: Table, search: Search) -> range:
+def time_columns(table: TextTable, search: Search) -> range:
     """The columns that together say when each row was observed. Empty if none does."""
     columns = [[row.cell(n) for row in table.body] for n in range(min(len(table.columns), _SEARCHED))]
     own = [search.is_own_name(table.heading(n)) for n in range(len(columns))]
@@ -65,7 +65,7 @@ def _counts_steps(heading: str, column: list[str], search: Search) -> bool:
     return 2 * sum(after == before + 1 for before, after in pairwise(numbers)) >= len(numbers) > 0
 
 
-class Course(NamedTuple):
+class Direction(NamedTuple):
     """How a sequence's labels run."""
 
     falls: list[Step]
@@ -76,7 +76,7 @@ class Course(NamedTuple):
     """Whether they have years. Months, hours and counters may begin again."""
 
 
-def course_of(steps: Sequence[Step]) -> Course:
+def course_of(steps: Sequence[Step]) -> Direction:
     """Under the reading of the labels that has the fewest steps out of order."""
     dated = [step for step in steps if is_date(step.label)]
     if 2 * len(dated) > len(steps):
@@ -84,15 +84,15 @@ def course_of(steps: Sequence[Step]) -> Course:
     else:
         dated = [step for step in steps if time_as_number(step.label) is not None]
         lines = [[(time_as_number(step.label) or 0,) for step in dated]]
-    courses = [_course(dated, line) for line in lines] or [Course([], 0, 0, False)]
+    courses = [_course(dated, line) for line in lines] or [Direction([], 0, 0, False)]
     return min(courses, key=lambda each: (min(len(each.falls), each.rises + each.ties), len(each.falls)))
 
 
-def _course(steps: Sequence[Step], moments: Sequence[Moment]) -> Course:
+def _course(steps: Sequence[Step], moments: Sequence[Moment]) -> Direction:
     pairs = list(pairwise(moments))
     falls = [step for step, (before, after) in zip(steps[1:], pairs, strict=True) if after < before]
     rises = sum(after > before for before, after in pairs)
-    return Course(falls, rises, len(pairs) - rises - len(falls), bool(steps) and has_year(steps[0].label))
+    return Direction(falls, rises, len(pairs) - rises - len(falls), bool(steps) and has_year(steps[0].label))
 
 
 def in_order(steps: list[Step], search: Search, remedy: str = "") -> list[Step]:

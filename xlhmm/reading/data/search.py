@@ -9,9 +9,9 @@ from xlhmm.parsing import cells
 from xlhmm.parsing.dates import is_date
 from xlhmm.parsing.numbers import is_gap, is_number, read_number, without_flag
 from xlhmm.parsing.shape import CERTAIN
+from xlhmm.reading.alphabets import Alphabet
 from xlhmm.reading.data import headings
 from xlhmm.reading.data.options import DataOptions
-from xlhmm.reading.symbols import Alphabet
 
 _SAMPLE = 5
 """A run of observations is judged by so many of its first words."""

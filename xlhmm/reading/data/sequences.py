@@ -1,13 +1,15 @@
-"""The observations in a table, down one column or across each row."""
+"""The observations in a table, down one column or across each row, or in a printed list."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from xlhmm import limits
 from xlhmm.messages import InputError, listed, quoted, unknown
 from xlhmm.parsing import cells
 from xlhmm.parsing.dates import is_date
+from xlhmm.parsing.lists import ListItem
 from xlhmm.parsing.rows import Row
-from xlhmm.parsing.table import Table
+from xlhmm.parsing.table import LIST, TextTable
 from xlhmm.reading.data import headings, wide
 from xlhmm.reading.data.columns import action_column, choose_column, choose_features, find_column
 from xlhmm.reading.data.order import time_columns
@@ -15,7 +17,7 @@ from xlhmm.reading.data.search import Search, Step
 from xlhmm.reading.data.subjects import paragraphs, sequences_of
 
 
-class Found(NamedTuple):
+class FoundSequences(NamedTuple):
     sequences: list[list[Step]]
     source: str = ""
     """What the notice calls the place that they were in."""
@@ -24,7 +26,7 @@ class Found(NamedTuple):
     has_actions: bool = False
 
 
-def sequences_in(table: Table, search: Search) -> Found:
+def sequences_in(table: TextTable, search: Search) -> FoundSequences:
     if search.features or (search.columns_named and not find_column(table, search.options.column or "")):
         return _in_columns(table, search)
     if row := wide.named_row(table, search):
@@ -39,18 +41,18 @@ def sequences_in(table: Table, search: Search) -> Found:
     times = time_columns(table, search)
     column = choose_column(table, times, search)
     if column is None:
-        return Found(_in_lines(table.body, search))
+        return FoundSequences(_in_lines(table.body, search))
     source = f"the column {quoted(table.name(column))}" if table.header or len(table.columns) > 1 else ""
     runs = [Row(row.number, [row.cell(column)]) for row in table.body]
     if _holds_runs(runs, search):
-        return Found(_across(runs, search), source)
+        return FoundSequences(_across(runs, search), source)
     if not table.header:
         table.check_columns()
     times = range(0) if column in times else times
     return _down_columns(table, [column], times, search)._replace(source=source)
 
 
-def _in_columns(table: Table, search: Search) -> Found:
+def _in_columns(table: TextTable, search: Search) -> FoundSequences:
     """A step of several features in each row."""
     table.check_rows()
     table.check_columns()
@@ -63,7 +65,7 @@ def _in_columns(table: Table, search: Search) -> Found:
     return found._replace(source=f"the columns {listed(quoted(table.name(n)) for n in columns)}", features=names)
 
 
-def _down_columns(table: Table, columns: list[int], times: range, search: Search) -> Found:
+def _down_columns(table: TextTable, columns: list[int], times: range, search: Search) -> FoundSequences:
     first, *others = (_down(table, column, times, search) for column in columns)
     actions = action_column(table, [*columns, *times, *find_column(table, search.options.by or "")], search)
     beside = [
@@ -73,10 +75,10 @@ def _down_columns(table: Table, columns: list[int], times: range, search: Search
     steps = [step._replace(others=tuple(words[t] for words in beside)) for t, step in enumerate(first)]
     if actions:
         search.remarks.append(f"took the actions from the column {quoted(table.name(actions[0]))}")
-    return Found(sequences_of(steps, table, [*columns, *actions, *times], search), has_actions=bool(actions))
+    return FoundSequences(sequences_of(steps, table, [*columns, *actions, *times], search), has_actions=bool(actions))
 
 
-def _check_heading_is_no_slip(table: Table, search: Search) -> None:
+def _check_heading_is_no_slip(table: TextTable, search: Search) -> None:
     """Above bare words or letters, one more like them may be a heading or a slip."""
     header, alphabet = table.header, search.alphabet
     vouched = len(table.above) > 1 or search.known_headings(header) or any(map(search.names_observations, header))
@@ -95,7 +97,7 @@ def _check_heading_is_no_slip(table: Table, search: Search) -> None:
         )
 
 
-def _check_dash_is_no_unit(table: Table, search: Search) -> None:
+def _check_dash_is_no_unit(table: TextTable, search: Search) -> None:
     """The only dash of a file of one column, under its heading, may say that it has no units."""
     column = table.columns[0] if search.of_numbers and len(table.header) == len(table.columns) == 1 else []
     if column[:1] == ["-"] and "-" not in column[1:] and not search.options.missing:
@@ -108,7 +110,7 @@ def blank_on(line: int | str) -> InputError:
     return InputError(f"line {line}: the observation is blank; write ? for a missing one, or give --missing ''")
 
 
-def _down(table: Table, column: int, times: range, search: Search) -> list[Step]:
+def _down(table: TextTable, column: int, times: range, search: Search) -> list[Step]:
     blanks = [str(row.number) for row in table.body if not row.cell(column)]
     if blanks and not search.of_numbers and "" not in search.options.missing:
         raise blank_on(blanks[0])
@@ -120,7 +122,7 @@ def _down(table: Table, column: int, times: range, search: Search) -> list[Step]
     ]
 
 
-def _in_row(row: Row, table: Table, search: Search) -> Found:
+def _in_row(row: Row, table: TextTable, search: Search) -> FoundSequences:
     """One series of a table that lies on its side."""
     first = headings.step_columns(table.header).start or 1
     end = max(len(row.cells), len(table.header))
@@ -130,10 +132,10 @@ def _in_row(row: Row, table: Table, search: Search) -> Found:
     gap = "?" if search.of_numbers else ""
     times = wide.times_along(table, order, search)
     found = [Step(row.number, row.cell(n) or gap, time) for n, time in zip(order, times, strict=True)]
-    return Found([found], f"the row {quoted(row.cells[0].removesuffix(':'))}")
+    return FoundSequences([found], f"the row {quoted(row.cells[0].removesuffix(':'))}")
 
 
-def _in_rows(table: Table, steps: range, search: Search) -> Found:
+def _in_rows(table: TextTable, steps: range, search: Search) -> FoundSequences:
     """A sequence in each row of a headed table."""
     if len(table.body) == 1 and search.of_numbers and steps.start and is_date(table.heading(steps.start)):
         return _in_row(table.body[0], table, search)
@@ -143,7 +145,7 @@ def _in_rows(table: Table, steps: range, search: Search) -> Found:
     if all(len(line) <= len(order) for line in lines):
         times = wide.times_along(table, order, search)
         lines = [[step._replace(label=time) for step, time in zip(line, times, strict=False)] for line in lines]
-    return Found(lines, f"the columns {quoted(table.name(order[0]))} to {quoted(table.name(order[-1]))}")
+    return FoundSequences(lines, f"the columns {quoted(table.name(order[0]))} to {quoted(table.name(order[-1]))}")
 
 
 def _in_lines(rows: list[Row], search: Search) -> list[list[Step]]:
@@ -192,3 +194,45 @@ def _words_of(row: Row, search: Search) -> list[str]:
 
     words = [word for cell in row.cells for word in ([cell] if is_whole(cell) else search.words_in(cell))]
     return [word or "?" for word in words] if search.of_numbers and len(words) > 2 else words
+
+
+def listed_sequences(node: ListItem, search: Search) -> FoundSequences:
+    if node.bracket == "{":
+        key, member = _member(node, search)
+        whole = (
+            replace(search, options=replace(search.options, column=None)) if key == search.options.column else search
+        )
+        return listed_sequences(member, whole)._replace(source=f"the list {quoted(key)}")
+    items = node.items if node.bracket else [node]
+    if not items:
+        raise InputError(f"line {node.line}: an empty list holds no observation")
+    if search.features and any(inner.bracket for item in items for inner in item.items):  # a list for each sequence
+        parts = [listed_sequences(item, search) for item in items]
+        return parts[0]._replace(sequences=[steps for part in parts for steps in part.sequences])
+    if any(item.bracket != "{" for item in items):
+        return sequences_in(TextTable([], node.rows(), LIST), search)
+    if any(inner.bracket for item in items for inner in item.items):
+        return FoundSequences([steps for item in items for steps in listed_sequences(item, search).sequences])
+    return sequences_in(_table_of_records(items), search)
+
+
+def _member(node: ListItem, search: Search) -> tuple[str, ListItem]:
+    """The list in a JSON object that holds the observations."""
+    lists = {item.key: item for item in node.items if item.bracket}
+    column = search.options.column
+    named = [key for key in lists if search.names_observations(key) or key == "sequences"]
+    keys = [column] if column in lists else named or list(lists)
+    if column and column not in lists and not (len(keys) == 1 and any(item.bracket for item in lists[keys[0]].items)):
+        raise InputError(f"--column: {unknown('key', column, lists)}")
+    if len(keys) != 1:
+        raise InputError(f"choose a list with --column: {listed(keys)}" if keys else "holds no list of observations")
+    return keys[0], lists[keys[0]]
+
+
+def _table_of_records(records: list[ListItem]) -> TextTable:
+    """JSON objects are the rows of a table, and their keys its header."""
+    header = list(dict.fromkeys(item.key for record in records for item in record.items))
+    limits.at_most(limits.DATA_CELLS, len(header) * len(records), "cells", "use fewer steps or keys")
+    cells = [{item.key: item.word for item in record.items} for record in records]
+    rows = [Row(r.line, [found.get(key, "") for key in header]) for r, found in zip(records, cells, strict=True)]
+    return TextTable(header, rows, LIST)

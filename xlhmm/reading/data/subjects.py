@@ -8,18 +8,18 @@ from itertools import groupby, pairwise
 from xlhmm.messages import InputError, listed, quoted
 from xlhmm.parsing.dates import is_date
 from xlhmm.parsing.numbers import is_number
-from xlhmm.parsing.table import LIST, Table
+from xlhmm.parsing.table import LIST, TextTable
 from xlhmm.parsing.timing import time_as_number
 from xlhmm.reading.data import headings
 from xlhmm.reading.data.columns import named_column
-from xlhmm.reading.data.gaps import with_empty_lines
-from xlhmm.reading.data.order import Course, course_of, in_order
+from xlhmm.reading.data.missing import with_empty_lines
+from xlhmm.reading.data.order import Direction, course_of, in_order
 from xlhmm.reading.data.search import Search, Step
 
 _SEARCHED = 30
 
 
-def sequences_of(steps: list[Step], table: Table, used: Sequence[int], search: Search) -> list[list[Step]]:
+def sequences_of(steps: list[Step], table: TextTable, used: Sequence[int], search: Search) -> list[list[Step]]:
     """A column's steps, one for each row, parted into sequences. `used` are the columns that they came from."""
     by, split = search.options.by, search.options.split
     others = [n for n in range(min(len(table.columns), _SEARCHED)) if n not in used]
@@ -56,7 +56,7 @@ def paragraphs(steps: list[Step]) -> list[list[Step]]:
     return groups
 
 
-def _filled_down(table: Table, column: int) -> list[str]:
+def _filled_down(table: TextTable, column: int) -> list[str]:
     """A name that is written once, or in merged cells, holds for the rows under it."""
     cells = [row.cell(column) for row in table.body]
     for n in range(1, len(cells)):
@@ -64,7 +64,7 @@ def _filled_down(table: Table, column: int) -> list[str]:
     return cells
 
 
-def _tells_apart(table: Table, column: int, search: Search) -> bool:
+def _tells_apart(table: TextTable, column: int, search: Search) -> bool:
     """Whether the column names subjects. An `id` that never repeats, or a `trial` that counts, numbers the steps."""
     heading, cells = table.heading(column), _filled_down(table, column)
     if not headings.names_subjects(heading):
@@ -76,7 +76,7 @@ def _tells_apart(table: Table, column: int, search: Search) -> bool:
     return taking_turns and (cells[0] not in ("0", "1") or any(len(set(s[:2])) == 1 for s in steps))
 
 
-def _check_spellings(table: Table, column: int) -> None:
+def _check_spellings(table: TextTable, column: int) -> None:
     """`Ann`, `ANN` and `Ann.` may be one subject."""
     first_spellings: dict[str, str] = {}
     for row, name in zip(table.body, _filled_down(table, column), strict=True):
@@ -88,7 +88,7 @@ def _check_spellings(table: Table, column: int) -> None:
             )
 
 
-def _by_subject(steps: list[Step], table: Table, subjects: list[int]) -> list[list[Step]]:
+def _by_subject(steps: list[Step], table: TextTable, subjects: list[int]) -> list[list[Step]]:
     """A subject's rows are gathered from the whole table; a `sequence` ends wherever its column changes."""
     keyed = list(zip(zip(*(_filled_down(table, n) for n in subjects), strict=True), steps, strict=False))
     if any(headings.SEQUENCES.fullmatch(table.heading(n)) for n in subjects):
@@ -99,7 +99,7 @@ def _by_subject(steps: list[Step], table: Table, subjects: list[int]) -> list[li
     return list(groups.values())
 
 
-def _check_one_subject(steps: list[Step], table: Table, others: list[int], search: Search) -> None:
+def _check_one_subject(steps: list[Step], table: TextTable, others: list[int], search: Search) -> None:
     """Ask if a column seems to name subjects, whatever its heading. Remark on a column of names that stand in runs."""
     if search.options.keep_order:
         return
@@ -123,7 +123,7 @@ def _check_one_subject(steps: list[Step], table: Table, others: list[int], searc
     search.remarks.extend(remarks[:1])
 
 
-def _begins_again(column: list[str], names: list[str], course: Course) -> bool:
+def _begins_again(column: list[str], names: list[str], course: Direction) -> bool:
     """Whether the column rises within each run of one name, and falls back at the next.
 
     That may be chance, unless it begins alike each time, if the table's times go steadily on.
@@ -140,7 +140,7 @@ def _begins_again(column: list[str], names: list[str], course: Course) -> bool:
     return 3 * falls >= len(runs) and not (course.rises and not course.falls and not course.ties)
 
 
-def _has_own_times(steps: list[Step], course: Course, table: Table, column: int, in_runs: bool) -> bool:
+def _has_own_times(steps: list[Step], course: Direction, table: TextTable, column: int, in_runs: bool) -> bool:
     """Whether the times repeat or step back, but keep to an order under each name in the column."""
     names = _filled_down(table, column)
     if not (course.ties or (course.falls and course.rises)):

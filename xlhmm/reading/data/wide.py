@@ -8,7 +8,7 @@ from xlhmm.parsing import cells
 from xlhmm.parsing.dates import has_year, is_date
 from xlhmm.parsing.numbers import is_gap
 from xlhmm.parsing.rows import Row
-from xlhmm.parsing.table import Table
+from xlhmm.parsing.table import TextTable
 from xlhmm.reading.data import headings
 from xlhmm.reading.data.order import in_order
 from xlhmm.reading.data.search import Search, Step
@@ -16,7 +16,7 @@ from xlhmm.reading.data.search import Search, Step
 _PADDING = re.compile(r"(?i)|0([.,]0*)?(e\+00)?|-(1|9+)(\.0*)?|[*%_]|<?pad>?|\[pad\]")
 
 
-def named_row(table: Table, search: Search) -> Row | None:
+def named_row(table: TextTable, search: Search) -> Row | None:
     """In a table that lies on its side, the row that `--column` or the lesson's own name picks out."""
     long = [row for row in table.body[:1000] if len(row.cells) > 2 and search.fill(row.cells[1:])]
     for is_named in (search.is_own_name, search.names_observations)[: 1 if search.options.column else 2]:
@@ -26,7 +26,7 @@ def named_row(table: Table, search: Search) -> Row | None:
     return None
 
 
-def step_columns(table: Table, search: Search) -> range | None:
+def step_columns(table: TextTable, search: Search) -> range | None:
     """The columns of a headed table that are steps. None unless each row is a sequence."""
     steps = headings.step_columns(table.header)
     rest = [n for n in range(len(table.columns)) if n not in steps]
@@ -48,7 +48,7 @@ def step_columns(table: Table, search: Search) -> range | None:
     return range(steps.start, len(table.columns)) if steps.stop == len(table.header) else steps
 
 
-def _are_headed_as_steps(table: Table, steps: range, search: Search) -> bool:
+def _are_headed_as_steps(table: TextTable, steps: range, search: Search) -> bool:
     """`t1,t2`, `1,2,3`, `Mon,Tue` and `Obs1,Obs2,Obs3` are. `x1,x2` and `day,obs1,obs2,obs3` may be several series."""
     stem = headings.stem_of(table.header[steps[0]])
     if search.names_steps(stem) or not stem:
@@ -57,14 +57,14 @@ def _are_headed_as_steps(table: Table, steps: range, search: Search) -> bool:
     return len(steps) > 2 and len(stem) > 1 and search.names_observations(stem) and not has_steps_down
 
 
-def times_along(table: Table, columns: list[int], search: Search) -> list[str]:
+def times_along(table: TextTable, columns: list[int], search: Search) -> list[str]:
     """The headings of the columns, if they are dates or such as `day 3`; or else an empty label for each."""
     names = [table.heading(n) for n in columns]
     are_times = all(is_date(name) or search.names_time(headings.stem_of(name)) for name in names)
     return names if are_times else [""] * len(names)
 
 
-def _unnumbered_steps(table: Table, search: Search) -> range | None:
+def _unnumbered_steps(table: TextTable, search: Search) -> range | None:
     """From the first column that holds observations to the last, leaving out the identifiers at either end."""
 
     def is_step(n: int) -> bool:
@@ -86,7 +86,7 @@ def _unnumbered_steps(table: Table, search: Search) -> range | None:
     return range(found[0], found[-1] + 1)
 
 
-def in_step_order(table: Table, steps: range, search: Search) -> list[int]:
+def in_step_order(table: TextTable, steps: range, search: Search) -> list[int]:
     """Those columns, with the earliest first. Columns that were sorted as text stand as t1, t10, t2."""
     limits.at_most(limits.DATA_CELLS, len(table.body) * len(steps), "cells", "use fewer steps")
     names = [table.heading(n) for n in steps]

@@ -15,7 +15,7 @@ from xlhmm.lesson.networks.network import Keys
 from xlhmm.lesson.table import START
 from xlhmm.messages import InputError, quietly
 from xlhmm.parsing.numbers import as_word
-from xlhmm.reading.entries import Names, TableReader, check_names, declared_names
+from xlhmm.reading.entries import EntryReader, Names, check_names, declared_names
 from xlhmm.reading.model_rows import (
     Model,
     Rows,
@@ -66,7 +66,7 @@ def read_first_order(written: WrittenModel) -> Model:
     emitting = tuple(state for state in names.states if state not in silent)
     names = _with_emissions(written, names, emitting)
 
-    def read(body: dict[str, Any], reader: TableReader) -> Rows:
+    def read(body: dict[str, Any], reader: EntryReader) -> Rows:
         emissions = emission_rows(body, reader, replace(names, states=emitting))[0]
         if loud := next((state for state in silent if ("emission", state) in emissions), None):
             raise InputError(f"{reader.prefix}emission.{loud}: a silent state has no emission; leave that row out")
@@ -122,7 +122,7 @@ def read_second_order(written: WrittenModel) -> Model:
     return written.model(network, names, rows)
 
 
-def second_order_rows(body: dict[str, Any], reader: TableReader, names: Names) -> Rows:
+def second_order_rows(body: dict[str, Any], reader: EntryReader, names: Names) -> Rows:
     rows = chain_rows({key: body[key] for key in ("start",) if key in body}, reader, names)[0]
     for older, table in values.as_mapping(body.get("transition", {}), f"{reader.prefix}transition").items():
         rows |= _nested_rows(table, "transition", older, reader, names)
@@ -150,7 +150,7 @@ def pair_states(document: dict[str, Any]) -> Names:
     return replace(names, states=states)
 
 
-def _nested_rows(table: object, key: str, outer: str, reader: TableReader, names: Names) -> Rows:
+def _nested_rows(table: object, key: str, outer: str, reader: EntryReader, names: Names) -> Rows:
     """The rows under one of the two states that a row depends on, in any form that a table takes."""
     place = f"{reader.prefix}{key}.{outer}"
     if isinstance(table, dict) and not all(isinstance(row, dict | list) for row in table.values()):
@@ -191,7 +191,7 @@ def read_arc_emissions(written: WrittenModel) -> Model:
     names = replace(names, symbols=names.symbols or tuple(mentioned))
     check_names(names.states, names.symbols)
 
-    def read(body: dict[str, Any], reader: TableReader) -> Rows:
+    def read(body: dict[str, Any], reader: EntryReader) -> Rows:
         rows = chain_rows(body, reader, names)[0]
         for source, table in values.as_mapping(body.get("emission", {}), f"{reader.prefix}emission").items():
             rows |= _nested_rows(table, "emission", source, reader, names)

@@ -11,11 +11,11 @@ from xlhmm.lesson.networks.building import Builder
 from xlhmm.lesson.networks.network import Keys
 from xlhmm.lesson.table import STOP
 from xlhmm.messages import InputError, quietly
-from xlhmm.reading.entries import Names, TableReader, declared_names
+from xlhmm.reading.entries import EntryReader, Names, declared_names
 from xlhmm.reading.model_rows import Model, Rows, WrittenModel, chain_rows, emission_rows, require, start_uniformly
 
 
-def _chain(name: str, body: object, reader: TableReader, names: Names) -> tuple[Rows, Names]:
+def _chain(name: str, body: object, reader: EntryReader, names: Names) -> tuple[Rows, Names]:
     place = f"{reader.prefix}factors.{name}"
     keys = values.as_mapping(body, place, ("start", "transition", "states"))
     rows, names = chain_rows(keys, replace(reader, prefix=f"{place}."), names, "factors", name)
@@ -51,7 +51,7 @@ def read_factors(written: WrittenModel) -> Model:
     with quietly():
         names = emission_rows(written.document, written.reader(), replace(declared, states=states))[1]
 
-    def read(body: dict[str, Any], reader: TableReader) -> Rows:
+    def read(body: dict[str, Any], reader: EntryReader) -> Rows:
         rows = emission_rows(body, reader, names)[0]
         for name, chain in values.as_mapping(body.get("factors", {}), f"{reader.prefix}factors", factors).items():
             rows |= _chain(name, chain, reader, Names(factors[name]))[0]

@@ -13,7 +13,7 @@ from xlhmm.lesson.networks.ngrams import HISTORIES
 from xlhmm.messages import InputError
 from xlhmm.parsing.numbers import as_word
 from xlhmm.reading.data.options import Folder
-from xlhmm.reading.entries import Names, TableReader
+from xlhmm.reading.entries import EntryReader, Names
 from xlhmm.reading.grids import DATA_FILE
 from xlhmm.reading.model_rows import Model, Rows, WrittenModel, require
 from xlhmm.reading.networks.texts import inline_or_file, text_in
@@ -40,7 +40,7 @@ def sentences_of(value: object, place: str) -> Text:
 def read_interpolation(written: WrittenModel) -> Model:
     require(written.document, "weights", "a weight for each component, as in { bigram = 0.7, uniform = 0.3 }")
 
-    def read(body: dict[str, Any], reader: TableReader) -> Rows:
+    def read(body: dict[str, Any], reader: EntryReader) -> Rows:
         if "weights" not in body:
             return {}
         if not isinstance(body["weights"], dict):

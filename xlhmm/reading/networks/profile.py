@@ -13,7 +13,7 @@ from xlhmm.lesson.networks.profile import count_alignment, match_columns, profil
 from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError, counted, notice, quoted, reading, unknown
 from xlhmm.parsing.alignments import aligned_rows
-from xlhmm.reading.entries import Names, TableReader, declared_names
+from xlhmm.reading.entries import EntryReader, Names, declared_names
 from xlhmm.reading.model_rows import Model, Rows, WrittenModel, as_rows
 from xlhmm.reading.networks.texts import inline_or_file
 
@@ -91,7 +91,7 @@ def read_profile(written: WrittenModel) -> Model:
     return Model(network, names.states, names.symbols, tables | {INITIAL: base}, fields)
 
 
-def _typed_rows(body: dict[str, Any], reader: TableReader) -> Rows:
+def _typed_rows(body: dict[str, Any], reader: EntryReader) -> Rows:
     rows: Rows = {("start",): values.as_mapping(body["start"], f"{reader.prefix}start")} if "start" in body else {}
     for table in ("transition", "emission"):
         rows |= as_rows(body.get(table, {}), table, prefix=reader.prefix)

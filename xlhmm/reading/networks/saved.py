@@ -13,9 +13,9 @@ from xlhmm.lesson.model import INITIAL, Lesson
 from xlhmm.lesson.networks.network import FIXED
 from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError
-from xlhmm.reading.pair.data import with_pairs
+from xlhmm.reading.networks.pair import with_pairs
 from xlhmm.reading.saved_cells import SavedCells
-from xlhmm.reading.saved_texts import grown, sentence_rows
+from xlhmm.reading.saved_counts import grown, sentence_rows
 from xlhmm.spreadsheet.areas import Address, Area, place_of
 
 

@@ -24,11 +24,11 @@ def open_engine(name: str, book: Book, begun: Future[Lookup] | None = None) -> I
     elif name == "formulas":
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", SyntaxWarning)  # the library has some, which show when it is compiled
-            from xlhmm.spreadsheet.engines.by_formulas import Formulas, check_library
+            from xlhmm.spreadsheet.engines.by_formulas import CompiledWorkbook, check_library
 
         check_library()
 
-        yield Formulas(book).evaluate
+        yield CompiledWorkbook(book).evaluate
     else:
         from xlhmm.spreadsheet.engines.by_libreoffice import libreoffice
 

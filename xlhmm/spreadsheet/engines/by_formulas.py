@@ -37,7 +37,7 @@ class _Formula(NamedTuple):
     """For each area, its address if it is one cell."""
 
 
-class Formulas:
+class CompiledWorkbook:
     """A workbook's formulas, for all its sets of inputs."""
 
     def __init__(self, book: Book) -> None:
@@ -74,7 +74,7 @@ class Formulas:
 class Evaluation:
     """Computes a cell when it is first asked for, after the cells that it refers to."""
 
-    def __init__(self, formulas: Formulas, changes: Changes) -> None:
+    def __init__(self, formulas: CompiledWorkbook, changes: Changes) -> None:
         self.formulas = formulas
         self.values: dict[Address, Any] = {address: _to_formulas(value) for address, value in changes.items()}
         self.ranges: dict[Area, Any] = {}
@@ -157,7 +157,7 @@ def check_library() -> None:
     """If this release of `formulas` cannot be driven shape by shape, say so. The workbook would get the blame."""
     cells: dict[tuple[int, int], Content] = {(1, 1): 2, (1, 2): "A", (2, 1): 3, (2, 2): 4, (3, 1): Expression(_PROBE)}
     try:
-        found: object = Formulas(Book(b"", {"S": cells}, {})).evaluate({})(("S", 3, 1))
+        found: object = CompiledWorkbook(Book(b"", {"S": cells}, {})).evaluate({})(("S", 3, 1))
     except Exception as error:
         found = repr(error)
     if found != "17/2":

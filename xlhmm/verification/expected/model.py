@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from xlhmm.reference.filtering import Filtering
-from xlhmm.reference.shown import as_cells
+from xlhmm.reference.shown import Filtering, as_cells
 from xlhmm.verification.case import Case
 from xlhmm.verification.emissions import checker
 from xlhmm.verification.expected.drawings import drawing

@@ -6,17 +6,60 @@ from functools import cache, partial
 
 import numpy as np
 
-from xlhmm.lesson.mentions import Mention
-from xlhmm.lesson.networks.quantities import named_cell
-from xlhmm.lesson.questions import BASELINE, COMPARED, SHOWN
+from xlhmm.lesson.questions import (
+    BASELINE,
+    COMPARED,
+    SHOWN,
+    Arithmetic,
+    Mention,
+    asked,
+    decimals_of,
+    named_cell,
+    pieces,
+    steps_needed,
+)
 from xlhmm.reference.comparing import Comparison
 from xlhmm.reference.fit import baseline_perplexity, perplexity
 from xlhmm.reference.names import Rows, learnt_names
-from xlhmm.verification.answers import right_answers
 from xlhmm.verification.case import Case
-from xlhmm.verification.matching import Expected
+from xlhmm.verification.matching import About, Expected, Says
 from xlhmm.verification.networks.case import NetworkCase
 from xlhmm.verification.plain.case import PlainCase
+
+_Number = Callable[[Mention], float]
+_OPERATIONS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+
+
+def _value(number: _Number, piece: Arithmetic) -> float:
+    """NaN where there is no finite one."""
+    if isinstance(piece, float):
+        return piece
+    with np.errstate(all="ignore"):
+        if isinstance(piece, Mention):
+            value = number(piece)
+        else:
+            value = float(_OPERATIONS[piece.operator](_value(number, piece.left), _value(number, piece.right)))
+    return value if math.isfinite(value) else math.nan
+
+
+def _in_words(number: _Number, piece: Arithmetic, floor: float) -> str | About:
+    value, decimals = _value(number, piece), decimals_of(piece)
+    floor = min(floor * 1e20, 1e-60)
+    return (
+        "no finite value" if math.isnan(value) else About(value, floor if decimals is None else 0.6 * 10.0**-decimals)
+    )
+
+
+def _right_answers(case: Case, value: _Number, floor: float) -> Expected:
+    """`value` gives the number that a name stands for. Posteriors under `floor` may have been lost."""
+    right: Expected = {}
+    for number, question in enumerate(asked(case.design.lesson), 1):
+        needed = steps_needed(question, case.design.lesson)
+        written = pieces(question.answer, case.design.lesson) if needed <= case.length else [f"needs {needed} steps"]
+        shown = "yes" in case.controls["show_answers"] + case.controls[f"show_answer_{number}"]
+        parts = (piece if isinstance(piece, str) else _in_words(value, piece, floor) for piece in written)
+        right[f"answer_{number}"] = Says(*parts) if shown else ""
+    return right
 
 
 def _in_plain(case: PlainCase, named: Mention) -> float:
@@ -84,4 +127,4 @@ def answers(case: Case) -> Expected:
             return float(value) if value < math.inf else math.nan
         return _shown(case, named) if named.quantity in SHOWN and case.is_dense else on_first_sheet(named)
 
-    return right_answers(case, number, max(case.steps(k).floor for k in range(case.lesson.iterations + 1)))
+    return _right_answers(case, number, max(case.steps(k).floor for k in range(case.lesson.iterations + 1)))

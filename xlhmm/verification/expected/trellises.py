@@ -8,7 +8,7 @@ from xlhmm.lesson.status import MAGNIFIED
 from xlhmm.lesson.table import transition_parts
 from xlhmm.reference.emissions.numeric import shares
 from xlhmm.reference.paths import contenders
-from xlhmm.verification.case import Case, Pass, table_keys
+from xlhmm.verification.case import Case, SheetTrellis, table_keys
 from xlhmm.verification.expected.stationary import stationary_cells
 from xlhmm.verification.matching import FADED, LOGARITHM, NO_PATH, Expected, Within
 
@@ -20,7 +20,7 @@ def watched(case: Case, alpha: Floats, key: object) -> Expected:
     return {f"bound_{key}": Within(alpha * MAGNIFIED, FADED * MAGNIFIED), f"lost_{key}": np.zeros(case.length)}
 
 
-def forward(case: Case, found: Pass, key: object) -> Expected:
+def forward(case: Case, found: SheetTrellis, key: object) -> Expected:
     slack = case.flushed
     return watched(case, found.alpha, key) | {
         f"unscaled_{key}": Within(found.alpha * found.divisor[:, None], slack),
@@ -29,7 +29,7 @@ def forward(case: Case, found: Pass, key: object) -> Expected:
     }
 
 
-def trellis_keys(case: Case, found: Pass, key: object) -> Expected:
+def trellis_keys(case: Case, found: SheetTrellis, key: object) -> Expected:
     trellis = found.trellis
     ending = np.zeros(len(found.total))
     ending[trellis.lasts] = np.log(found.total[trellis.lasts])

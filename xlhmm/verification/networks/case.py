@@ -10,10 +10,9 @@ from xlhmm.lesson.status import UNDERFLOW
 from xlhmm.lesson.table import Table
 from xlhmm.messages import InputError, quoted
 from xlhmm.reading.saved_workbook import Inputs
-from xlhmm.reference.networks.decoding import Decoded
+from xlhmm.reference.networks.decoding import Aligned, Decoded
 from xlhmm.reference.networks.diagnostics import check_in_range, check_possible
 from xlhmm.reference.networks.training import NetworkTrellis
-from xlhmm.reference.pair import Aligned
 from xlhmm.verification.case import FRESH, Case, StepValues, comparable_beta, posterior_floor
 from xlhmm.verification.matching import NOTHING, Expected
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlhmm.lesson.design import RUN
+from xlhmm.verification.expected.decoding import right_scores
 from xlhmm.verification.matching import LOGARITHM, Expected, Within
 from xlhmm.verification.networks.case import NetworkCase
 from xlhmm.verification.networks.trellises import laid_out, trellis_values
-from xlhmm.verification.scores import right_scores
 
 
 def in_runs(pieces: Sequence[str]) -> list[str]:

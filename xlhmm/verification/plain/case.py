@@ -8,7 +8,7 @@ import numpy as np
 from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.table import Table
 from xlhmm.reference.training import expected_counts, reestimate
-from xlhmm.verification.case import Case, Pass, StepValues, rounding, table_keys
+from xlhmm.verification.case import Case, SheetTrellis, StepValues, rounding, table_keys
 from xlhmm.verification.matching import NOTHING, Expected
 
 
@@ -16,7 +16,7 @@ from xlhmm.verification.matching import NOTHING, Expected
 class Round:
     """One trellis, and the table that is learnt from it."""
 
-    found: Pass
+    found: SheetTrellis
     counts: Table
     table: Table
     """Reestimated from the counts."""
@@ -79,7 +79,7 @@ class PlainCase(Case):
     def table_slack(self, k: int) -> Table | None:
         return self.rounds[k - 1].slack if k else None
 
-    def trellis_under(self, k: int) -> Pass:
+    def trellis_under(self, k: int) -> SheetTrellis:
         return self.rounds[k].found
 
     def steps(self, k: int) -> StepValues:

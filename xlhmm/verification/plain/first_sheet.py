@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from xlhmm.lesson.table import Table, transition_parts
+from xlhmm.lesson.arrays import log
+from xlhmm.lesson.table import START, STOP, Table, transition_parts
 from xlhmm.reference.fit import objective, perplexity
+from xlhmm.reference.shown import as_cells
 from xlhmm.verification.case import table_keys
 from xlhmm.verification.emissions import checker
+from xlhmm.verification.expected.drawings import drawing
 from xlhmm.verification.expected.status import right_status
 from xlhmm.verification.expected.trellises import shades, trellis_keys
 from xlhmm.verification.matching import LOGARITHM, Expected, Says, Within
 from xlhmm.verification.plain.case import PlainCase, Round
-from xlhmm.verification.plain.walk import walks
 
 
 def _counts(case: PlainCase, result: Round, k: int) -> Expected:
@@ -76,3 +78,25 @@ def log_sums(case: PlainCase) -> list[float]:
                 logs = np.log(values.ravel()) if lesson.smoothing and values.all() else np.zeros(values.size)
                 sums += np.add.reduceat(logs, range(0, len(logs), terms)).tolist()
     return sums
+
+
+def walks(case: PlainCase) -> Expected:
+    if "walk_move_0" not in case.map.areas:
+        return {}
+    lesson, moves = case.lesson, []
+    for words in lesson.text:
+        moves += [f"{before} → {word}" for before, word in zip((START, *words), words, strict=False)]
+        moves[-1] += f" → {STOP}" if lesson.has_stop else ""
+    right = drawing(case, "chain", lesson.table.weight)
+    for k in range(lesson.iterations + 1):
+        table, factors = case.table(k), []
+        for path in (lesson.observed[span] for span in lesson.spans):
+            factors.append(np.append(table.start[path[0]], table.transition[path[:-1], path[1:]]))
+            factors[-1][-1] *= table.ending[path[-1]]
+        right |= {
+            f"walk_move_{k}": moves,
+            f"walk_factor_{k}": np.concatenate(factors),
+            f"walk_product_{k}": np.concatenate([each.cumprod() for each in factors]),
+            f"walk_log_{k}": Within(as_cells(np.concatenate([log(each).cumsum() for each in factors])), LOGARITHM),
+        }
+    return right

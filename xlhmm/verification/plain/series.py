@@ -5,7 +5,7 @@ import numpy as np
 from xlhmm.lesson.arrays import Floats, Integers, log, seen
 from xlhmm.lesson.emissions.numeric import Numeric
 from xlhmm.reference.lattice import as_good
-from xlhmm.verification.case import Pass
+from xlhmm.verification.case import SheetTrellis
 from xlhmm.verification.matching import FADED, Expected, Within
 from xlhmm.verification.plain.case import PlainCase
 
@@ -34,7 +34,7 @@ def _bars(values: Floats, states: Integers, n: int) -> Floats:
     return np.where(seen(values)[:, None] & (states[:, None] == np.arange(n)), values[:, None], 0)
 
 
-def _scatter(case: PlainCase, family: Numeric, found: Pass, states: Integers) -> Expected:
+def _scatter(case: PlainCase, family: Numeric, found: SheetTrellis, states: Integers) -> Expected:
     lesson, (pieces, radius), right = case.lesson, case.facts["ellipse"], Expected()
     means, sds = family.unpacked(found.trellis.table.emission)
     chosen = (case.controls.get(f"feature_{key}", [name])[0] for key, name in zip(_AXES, family.features, strict=False))
@@ -55,7 +55,7 @@ def _scatter(case: PlainCase, family: Numeric, found: Pass, states: Integers) ->
     return right
 
 
-def _one_feature(case: PlainCase, family: Numeric, found: Pass, states: Integers) -> Expected:
+def _one_feature(case: PlainCase, family: Numeric, found: SheetTrellis, states: Integers) -> Expected:
     lesson, known = case.lesson, seen(case.lesson.observed)
     assert lesson.family.numbers
     trellis, parameters, values = found.trellis, found.trellis.table.emission, lesson.observed[known]

@@ -16,7 +16,7 @@ BOUNDARY_COLOUR = "D9DEE5"
 _POINTS_PER_WIDTH = 5.45
 
 
-class Node(NamedTuple):
+class DrawnNode(NamedTuple):
     name: str
     place: complex
     colour: str
@@ -53,7 +53,7 @@ class Drawing:
     key: str
     """What verification knows it as."""
     alternative: str
-    nodes: Sequence[Node]
+    nodes: Sequence[DrawnNode]
     radius: int
     arrows: Sequence[Arrow]
     strokes: Sequence[Stroke]

@@ -28,7 +28,7 @@ _TALLY_NOTE = (
 )
 
 
-class Categorical:
+class CategoricalCells:
     """Observations that are symbols."""
 
     misfit = "is unknown: type one that the model can emit."
@@ -176,7 +176,7 @@ class Categorical:
         return seen, logs
 
 
-class Components(Categorical):
+class Components(CategoricalCells):
     """The evidence of an interpolated model, which the Counts sheet has worked out for each step."""
 
     def __init__(

@@ -7,12 +7,12 @@ from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.plan import Formula, Sheet
 from xlhmm.workbook.blocks import Block
-from xlhmm.workbook.emissions.numeric import Numeric
+from xlhmm.workbook.emissions.numeric import NumericCells
 from xlhmm.workbook.grid import GridCells
 
 
-class Gaussian(Numeric):
-    sums = (*Numeric.sums, "w·(x−m)²(#)")
+class GaussianCells(NumericCells):
+    sums = (*NumericCells.sums, "w·(x−m)²(#)")
 
     def ln_density(self, x: str, parameters: Sequence[str]) -> str:
         """The minus belongs to 0.5: before a bracket, Excel would apply it ahead of the square."""

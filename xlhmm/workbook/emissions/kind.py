@@ -6,7 +6,7 @@ from typing import Protocol
 
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.plan import Formula, Sheet
-from xlhmm.spreadsheet.styles import Quantity
+from xlhmm.spreadsheet.styles import Look
 from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import Block
 from xlhmm.workbook.grid import GridCells
@@ -20,7 +20,7 @@ class Tallies:
     heads: Sequence[str]
     band: str
     note: str
-    quantity: Quantity = colours.EMITTED
+    quantity: Look = colours.EMITTED
 
 
 class Emissions(Protocol):

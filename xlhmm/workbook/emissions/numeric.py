@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from xlhmm.lesson.emissions.numeric import WEIGHT
-from xlhmm.lesson.emissions.numeric import Numeric as NumericFamily
+from xlhmm.lesson.emissions.numeric import WEIGHT, Numeric
 from xlhmm.lesson.model import Lesson
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
@@ -34,7 +33,7 @@ def _densities(block: Block) -> DensityCells:
     return block.trellis.densities
 
 
-class Numeric(ABC):
+class NumericCells(ABC):
     """A state's parameters are a column of cells: any weights, then its means, then the rest.
 
     A *row* counts the MD pairs of a component and a feature, as `lesson.emissions.numeric` orders them.
@@ -44,7 +43,7 @@ class Numeric(ABC):
     """The heads of the groups of tallies."""
 
     def __init__(self, lesson: Lesson, columns: Columns, list_place: Place, clamps: Clamps | None) -> None:
-        assert isinstance(lesson.family, NumericFamily) and lesson.family.numbers
+        assert isinstance(lesson.family, Numeric) and lesson.family.numbers
         self.lesson, self.family, self.allowed = lesson, lesson.family, lesson.family.numbers
         self.n, self.rows = len(lesson.states), len(self.family.row_names)
         self.observations, self.clamps = columns.take(self.family.width), clamps

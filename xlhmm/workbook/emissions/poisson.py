@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.plan import Sheet
 from xlhmm.workbook.blocks import NO_PATH
-from xlhmm.workbook.emissions.numeric import Numeric
+from xlhmm.workbook.emissions.numeric import NumericCells
 from xlhmm.workbook.grid import GridCells
 
 
-class Poisson(Numeric):
+class PoissonCells(NumericCells):
     def ln_density(self, x: str, parameters: Sequence[str]) -> str:
         """GAMMALN(x+1) is ln x!. POISSON has no logarithm, and would underflow far from the rate."""
         (rate,) = parameters

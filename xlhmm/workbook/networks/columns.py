@@ -6,7 +6,7 @@ from dataclasses import replace
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.plan import Rule, Sheet
-from xlhmm.spreadsheet.styles import Quantity
+from xlhmm.spreadsheet.styles import Look
 from xlhmm.workbook import colours
 from xlhmm.workbook.frequencies import criterion, perplexity_of
 from xlhmm.workbook.networks.layout import NetworkLayout
@@ -58,7 +58,7 @@ def _columns(formulas: ArcRecurrence, key: str) -> dict[str, Column]:
     posterior = replace(colours.POSTERIOR, number="0") if viterbi else colours.POSTERIOR
     backward = replace(colours.BETA, number=styles.UNBOUNDED) if layout.scaled else colours.BETA
 
-    def column(name: str, heads: list[str], band: str, quantity: Quantity, opens: bool = False) -> tuple[str, Column]:
+    def column(name: str, heads: list[str], band: str, quantity: Look, opens: bool = False) -> tuple[str, Column]:
         note, shaded = _NOTES[name].format(a=a, **words), name == "share" and not viterbi
         return name, Column(f"{name}_{key}", getattr(formulas, name), heads, band, quantity, note, opens, shaded)
 

@@ -8,7 +8,7 @@ from xlhmm.lesson.networks.network import GAP, Network
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.vocabulary import Vocabulary
 from xlhmm.workbook.chain import ChainCells
-from xlhmm.workbook.emissions.categorical import Categorical, Components
+from xlhmm.workbook.emissions.categorical import CategoricalCells, Components
 from xlhmm.workbook.heat_map import HEAT_STEPS
 from xlhmm.workbook.layout import DECODING, SCENARIOS, SHOWN, TABLE_ROW, TRELLISES, Layout, StepCells
 from xlhmm.workbook.maxima import WRITTEN_OUT
@@ -254,11 +254,11 @@ class NetworkLayout(Layout):
         return (lesson.iterations + 1) * (trellis + counts) + trellis
 
     @cached_property
-    def emissions(self) -> Categorical:
+    def emissions(self) -> CategoricalCells:
         columns = Columns(self.observations.before())
         if self.lesson.training:
             return Components(self.lesson, columns, self.list_place(3), self.clamps, self.ngrams.probabilities)
-        return Categorical(self.lesson, columns, self.list_place(3), self.clamps)
+        return CategoricalCells(self.lesson, columns, self.list_place(3), self.clamps)
 
     @cached_property
     def chain(self) -> ChainCells:

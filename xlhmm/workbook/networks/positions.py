@@ -11,7 +11,7 @@ from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.page import headed
 from xlhmm.spreadsheet.plan import Sheet
-from xlhmm.spreadsheet.styles import Quantity
+from xlhmm.spreadsheet.styles import Look
 
 
 class Position(NamedTuple):
@@ -37,7 +37,7 @@ class Column:
     formula: Callable[[Position, int], str]
     heads: Sequence[str]
     band: str
-    quantity: Quantity
+    quantity: Look
     note: str
     opens: bool = True
     """Whether it has a value before the first step."""

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from xlhmm.lesson.mentions import Mention
 from xlhmm.lesson.model import Lesson
-from xlhmm.lesson.networks.quantities import named_cell
+from xlhmm.lesson.questions import Mention, named_cell
 from xlhmm.spreadsheet.areas import Area
 
 

@@ -17,8 +17,7 @@ from xlhmm.workbook.networks.layout import NetworkLayout
 from xlhmm.workbook.networks.positions import Strip, over
 from xlhmm.workbook.networks.recurrence import ArcRecurrence
 from xlhmm.workbook.sheets import complaints
-from xlhmm.workbook.sheets.complaints import Cases, Watched, unless_moved
-from xlhmm.workbook.sheets.text_tests import TypedText, count_tests, size_tests
+from xlhmm.workbook.sheets.complaints import Cases, TypedText, Watched, count_tests, size_tests, unless_moved
 
 _ENTRIES = {
     "fixed": "A grey 0 has been typed over, but this model has no such move. Undo that, or add it to the lesson file.",

@@ -11,8 +11,7 @@ from xlhmm.spreadsheet.plan import Rule, Sheet
 from xlhmm.workbook import colours
 from xlhmm.workbook.networks.positions import Column, Position
 from xlhmm.workbook.networks.sheets.decoding import viterbi_sheet
-from xlhmm.workbook.pair.grids import Grids
-from xlhmm.workbook.pair.layout import PairLayout
+from xlhmm.workbook.pair.layout import Grids, PairLayout
 
 _SPELT = styles.Style(align="left", bold=True, size=16, typewriter=True, shrink=True, fill=styles.PALE)
 _HEADS = ("state", "i", "j", "first, from here on", "second, from here on")

@@ -16,7 +16,7 @@ from xlhmm.spreadsheet.page import headed, new_sheet
 from xlhmm.spreadsheet.plan import Chart, Formula, Rule, Series, Sheet
 from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import BELOW_ANY_PATH, LOG_OR_NO_PATH, NO_PATH
-from xlhmm.workbook.emissions.numeric import Numeric
+from xlhmm.workbook.emissions.numeric import NumericCells
 from xlhmm.workbook.grid import GridCells
 from xlhmm.workbook.plain.first_table import start_after_prior
 from xlhmm.workbook.plain.layout import PlainLayout
@@ -117,7 +117,7 @@ class _Model:
         block = replace(self.layout.blocks[0], table=grid)
 
         def evidence(t: int, j: int) -> str:
-            if isinstance(emissions, Numeric):
+            if isinstance(emissions, NumericCells):
                 return emissions.log_density(grid, self["components"] if lesson.family.components else None)(t, j)
             return _ln(emissions.evidence(block, t, j))
 
@@ -126,7 +126,7 @@ class _Model:
         add(self._key("best"), lambda t, j: greatest(self._ways_in(t, j)), heads=lesson.states, band="the best way in")
         heads = ["best term", "ln p"]
         add(self._key("ending"), self._ending, heads=heads, band="each sequence", rows=len(lesson.spans), gap=1)
-        if lesson.family.components and isinstance(emissions, Numeric):
+        if lesson.family.components and isinstance(emissions, NumericCells):
             logs, heads = emissions.component_log(grid), emissions.component_names
             add(self._key("components"), logs, heads=heads, band="ln of weight × density")
 

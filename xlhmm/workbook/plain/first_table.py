@@ -10,8 +10,7 @@ from xlhmm.spreadsheet.expressions import column_sums
 from xlhmm.spreadsheet.plan import Rule, Sheet
 from xlhmm.workbook.grid import GridCells, domain_of
 from xlhmm.workbook.plain.layout import PlainLayout
-from xlhmm.workbook.tables import FIXED_ENTRY, name_table
-from xlhmm.workbook.typed_tables import SUM_STYLE, mark_typing
+from xlhmm.workbook.tables import FIXED_ENTRY, SUM_STYLE, mark_typing, name_table
 
 _MOST_LISTED = 64
 """If the start would have more terms, over all the actions, the prior is copied into a row, for SUMPRODUCT."""

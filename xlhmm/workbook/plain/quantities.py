@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from xlhmm.lesson.mentions import Mention
-from xlhmm.lesson.questions import BASELINE, COMPARED, SHOWN
+from xlhmm.lesson.questions import BASELINE, COMPARED, SHOWN, Mention
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.workbook.plain.layout import PlainLayout
 

@@ -6,7 +6,7 @@ from xlhmm.lesson.grid import as_typed, typed_parts
 from xlhmm.lesson.model import PRIOR, STATIONARY
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.plan import Sheet
-from xlhmm.workbook.counted_tables import add_counted_scenario
+from xlhmm.workbook.frequencies import add_counted_scenario
 from xlhmm.workbook.grid import GridCells, domain_of
 from xlhmm.workbook.plain.layout import PlainLayout
 from xlhmm.workbook.tables import FIXED_ENTRY, Entry, styled

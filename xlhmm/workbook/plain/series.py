@@ -8,18 +8,21 @@ import numpy as np
 
 from xlhmm.lesson.arrays import seen
 from xlhmm.spreadsheet import styles
-from xlhmm.spreadsheet.areas import Area
+from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.page import headed
 from xlhmm.spreadsheet.plan import Chart, Series, Sheet
 from xlhmm.workbook import colours
+from xlhmm.workbook.emissions.numeric import NumericCells
 from xlhmm.workbook.plain.charts import bar_baseline
-from xlhmm.workbook.plain.densities import add_curves
 from xlhmm.workbook.plain.layout import PlainLayout
 from xlhmm.workbook.plain.series_cells import SeriesCells, add_decoded, add_parameters, begin_series
 from xlhmm.workbook.widgets import dated
 
 _CHART_ROWS = 24
 _MOST_BINS = 30
+_NUMBER = styles.WORKING.showing("0.000")
+_PIECES = 48
+_MOST_SUMMED = 8
 
 
 def series_sheet(layout: PlainLayout) -> Sheet:
@@ -99,7 +102,48 @@ def _histogram(series: SeriesCells, parameters: Area, shares: Area, place: Area)
     headed(sheet, outline, ["x", "y"], "its outline", colours.WORKINGS)
     sheet.compute("outline", outline, corner, styles.WORKING.showing("0.000"), "a corner of the histogram, in row {r}")
     lines = [Series("the data", outline[:, 1], colours.WORKINGS.colour, outline[:, 0], width=1.25)]
-    lines += add_curves(sheet, layout, kind, series.columns, parameters, shares)
+    lines += _add_curves(sheet, layout, kind, series.columns, parameters, shares)
     alternative = "A histogram of the observations, under each state's weighted density and their sum."
     axes = layout.lesson.observation_name, "density"
     return Chart("curves", place, "The data under the densities", alternative, *axes, lines, y_range=(0, None))
+
+
+def _add_curves(
+    sheet: Sheet, layout: PlainLayout, kind: NumericCells, columns: Columns, parameters: Area, shares: Area
+) -> list[Series]:
+    """The density of each state or component, times its share of the steps; and for a few of them their sum.
+
+    Each density has points of its own, so that it is smooth however narrow it is.
+    """
+    components = kind.family.components
+    names, bells = kind.component_names or layout.lesson.states, list(product(range(layout.n), range(components or 1)))
+    xs, ys = (columns.take(len(bells)).sized(_PIECES + 1, len(bells)) for _ in range(2))
+
+    def point(row: int, bell: int) -> str:
+        low, high = kind.reach(kind.parameters(parameters, *bells[bell]))
+        return f"({_PIECES - row}*({low})+{row}*({high}))/{_PIECES}"
+
+    def density(x: Area, j: int, component: int) -> str:
+        share = f"{shares[0, j]:r}*{parameters[component, j]:r}" if components else f"{shares[0, j]:r}"
+        return f"{share}*EXP({kind.ln_density(f'{x}', kind.parameters(parameters, j, component))})"
+
+    headed(sheet, xs, names, "the curves: x", colours.WORKINGS)
+    headed(sheet, ys, names, "the curves: y", colours.WORKINGS)
+    sheet.compute("curve_x", xs, point, _NUMBER, "point {r} of the curve of {c}", across=names)
+    meaning = "the density of {c} at its point {r}"
+    sheet.compute("curve_y", ys, lambda r, bell: density(xs[r, bell], *bells[bell]), _NUMBER, meaning, across=names)
+    curves = [
+        Series(ys.above()[0, bell], ys[:, bell], colours.component_colour(j, component, components), xs[:, bell])
+        for bell, (j, component) in enumerate(bells)
+    ]
+    if not 1 < len(bells) <= _MOST_SUMMED * (2 if components else 1):
+        return curves
+    x, y = (columns.take().sized(xs.size, 1) for _ in range(2))
+    headed(sheet, x.through(y), ["x", "all states"], "their sum", colours.WORKINGS)
+    sheet.compute("sum_x", x, lambda r, _: f"SMALL({xs:rc},{r + 1})", _NUMBER, "point {r} of the sum")
+
+    def total(row: int, _: int) -> str:
+        return "+".join(density(x[row, 0], *bell) for bell in bells)
+
+    sheet.compute("sum_y", y, total, _NUMBER, "the sum of the densities at point {r}")
+    return [*curves, Series(y.above(), y, styles.INK, x, width=1.5, dashed=True)]

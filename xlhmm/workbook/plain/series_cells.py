@@ -10,7 +10,7 @@ from xlhmm.spreadsheet.page import ask, headed, new_sheet
 from xlhmm.spreadsheet.plan import Formula, Series, Sheet
 from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.workbook import colours, maxima
-from xlhmm.workbook.emissions.numeric import Numeric
+from xlhmm.workbook.emissions.numeric import NumericCells
 from xlhmm.workbook.plain.layout import PlainLayout
 from xlhmm.workbook.widgets import colour_states, copy_observations, number_steps
 
@@ -24,7 +24,7 @@ class SeriesCells:
 
     sheet: Sheet
     layout: PlainLayout
-    kind: Numeric
+    kind: NumericCells
     columns: Columns
 
     def group(
@@ -71,7 +71,7 @@ class SeriesCells:
 
 def begin_series(layout: PlainLayout, hint: str) -> SeriesCells:
     lesson, kind = layout.lesson, layout.emissions
-    assert isinstance(kind, Numeric)
+    assert isinstance(kind, NumericCells)
     sheet = new_sheet(SERIES, "The series, and the model's fit", hint)
     if lesson.iterations:
         iterations = Numbers(0, lesson.iterations, whole=True)

@@ -12,7 +12,7 @@ from xlhmm.spreadsheet.page import headed
 from xlhmm.spreadsheet.plan import Chart, Formula, Rule, Series, Sheet
 from xlhmm.workbook import colours
 from xlhmm.workbook.blocks import Block
-from xlhmm.workbook.emissions.categorical import Categorical
+from xlhmm.workbook.emissions.categorical import CategoricalCells
 from xlhmm.workbook.plain.layout import DIAGRAM_COLUMNS, PlainLayout
 from xlhmm.workbook.sheets.state_diagram import MOST_NODES, StateDiagram
 from xlhmm.workbook.widgets import dated
@@ -27,7 +27,7 @@ _NOTES = {
 
 
 def add_walk(sheet: Sheet, layout: PlainLayout, block: Block, k: int) -> None:
-    assert block.walk and isinstance(layout.emissions, Categorical)
+    assert block.walk and isinstance(layout.emissions, CategoricalCells)
     table, steps, words, numbers = block.table, layout.sequences, layout.observations, layout.emissions.numbers
     factors, products, logs = (block.walk[:, column] for column in (1, 2, 3))
 

@@ -15,8 +15,7 @@ from xlhmm.workbook.layout import CHECKS_ROW
 from xlhmm.workbook.lost_states import watch_dense
 from xlhmm.workbook.plain.first_table import moved_on
 from xlhmm.workbook.plain.layout import PlainLayout
-from xlhmm.workbook.sheets.complaints import Cases, Watched, entry_tests, range_verdict, unless_moved
-from xlhmm.workbook.sheets.text_tests import count_tests
+from xlhmm.workbook.sheets.complaints import Cases, Watched, count_tests, entry_tests, range_verdict, unless_moved
 from xlhmm.workbook.stationary import add_stationary
 
 

@@ -10,14 +10,14 @@ from xlhmm.spreadsheet.expressions import pick
 from xlhmm.spreadsheet.page import Slots, ask, new_sheet
 from xlhmm.spreadsheet.plan import SCREEN_WIDTH, Rule, Sheet
 from xlhmm.spreadsheet.regions import Numbers
-from xlhmm.spreadsheet.styles import Quantity, Style
+from xlhmm.spreadsheet.styles import Look, Style
 from xlhmm.workbook import colours
-from xlhmm.workbook.emissions.categorical import Categorical
+from xlhmm.workbook.emissions.categorical import CategoricalCells
 from xlhmm.workbook.layout import ROBOT
 from xlhmm.workbook.plain.data import add_data
 from xlhmm.workbook.robot.layout import RobotLayout
 from xlhmm.workbook.sheets.dashboard import add_scenario, add_status_line
-from xlhmm.workbook.typed_tables import mark_typing
+from xlhmm.workbook.tables import mark_typing
 from xlhmm.workbook.widgets import rule_sequences
 
 _HINT = "Type in a yellow cell and the maps follow. The best path's cell at the step that is shown is underlined."
@@ -47,7 +47,7 @@ class _Maps:
         """The upper three, with the gaps between them."""
         return self.areas[0].through(self.areas[2])
 
-    def frame(self, number: int, caption: str, quantity: Quantity) -> Area:
+    def frame(self, number: int, caption: str, quantity: Look) -> Area:
         area, plan = self.areas[number], self.layout.plan
         self.sheet.write(area.above(), caption, replace(quantity.band, size=12))
         walls = {(r, c): None for r, row in enumerate(plan.cells) for c, cell in enumerate(row) if cell == WALL}
@@ -82,7 +82,7 @@ def robot_sheet(layout: RobotLayout) -> Sheet:
 
 def _fold_numbers(sheet: Sheet, layout: RobotLayout) -> None:
     """The numbers of the actions and the readings would only take room from the maps."""
-    assert isinstance(layout.emissions, Categorical)
+    assert isinstance(layout.emissions, CategoricalCells)
     if layout.actions:
         sheet.fold_columns(layout.actions.numbers)
     if layout.emissions.looks_up:

@@ -8,7 +8,7 @@ from xlhmm.lesson.table import transition_parts
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
 from xlhmm.spreadsheet.regions import Numbers
-from xlhmm.workbook.emissions.categorical import Categorical
+from xlhmm.workbook.emissions.categorical import CategoricalCells
 from xlhmm.workbook.plain.first_table import finish_first_table
 from xlhmm.workbook.plain.trellises import add_blocks, trellises_sheet
 from xlhmm.workbook.robot.layout import RobotLayout
@@ -67,7 +67,7 @@ def _emission(plan: FloorPlan, symbol: int, state: int) -> str:
 
 def _margin(sheet: Sheet, layout: RobotLayout) -> None:
     lesson, steps, emissions = layout.lesson, layout.margin[:, 0], layout.emissions
-    assert isinstance(emissions, Categorical)
+    assert isinstance(emissions, CategoricalCells)
     sheet.label(steps.above(), [lesson.step_name])
     number_steps(sheet, layout, steps)
     if layout.actions:

@@ -11,8 +11,8 @@ from xlhmm.spreadsheet.page import ask, fit_screen, new_sheet
 from xlhmm.spreadsheet.plan import Formula, Rule, Sheet
 from xlhmm.spreadsheet.regions import Choices
 from xlhmm.workbook import colours
-from xlhmm.workbook.counted_tables import COUNT, dividing
-from xlhmm.workbook.emissions.categorical import Categorical
+from xlhmm.workbook.emissions.categorical import CategoricalCells
+from xlhmm.workbook.frequencies import COUNT, dividing
 from xlhmm.workbook.layout import COUNTS, Layout
 from xlhmm.workbook.networks.tables import compute_tables
 from xlhmm.workbook.sheets.dashboard import add_status_line
@@ -67,7 +67,7 @@ def counts_sheet(layout: Layout) -> Sheet:
 def _corpus(sheet: Sheet, layout: Layout) -> _Corpus:
     """List the tagged words, and number them."""
     lesson, emissions, n = layout.lesson, layout.emissions, layout.n
-    assert isinstance(emissions, Categorical)  # a corpus is made of symbols
+    assert isinstance(emissions, CategoricalCells)  # a corpus is made of symbols
     pairs = [pair for sentence in lesson.tagged for pair in sentence]
     positions = [place + 1 for sentence in lesson.tagged for place in range(len(sentence))]
     columns = Columns(sheet.at(layout.counts.bodies[0].top, 2, len(pairs)))

@@ -8,7 +8,7 @@ from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import pick
 from xlhmm.spreadsheet.page import ask, new_sheet
 from xlhmm.spreadsheet.plan import Chart, Series, Sheet
-from xlhmm.spreadsheet.styles import Quantity
+from xlhmm.spreadsheet.styles import Look
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import FILTERING, Layout
 from xlhmm.workbook.step_table import StepTable
@@ -28,10 +28,10 @@ _TOP, _CHART_ROWS = 24, 15
 _WORKINGS_COLUMN = 26
 """The workings begin no further left, so that they are off the first screen."""
 _NUMBER = "[=0]0;[<0.00005]0.0E+00;0.0000"
-_PREDICTED = Quantity(colours.ARCS.colour, _NUMBER)
-_EVIDENCE = Quantity(colours.EMITTED.colour, _NUMBER, unbounded=True)
-_FILTERED, _SMOOTHED = Quantity(colours.ALPHA.colour, _NUMBER), Quantity(colours.POSTERIOR.colour, _NUMBER)
-_WORKINGS = Quantity(colours.WORKINGS.colour, _NUMBER)
+_PREDICTED = Look(colours.ARCS.colour, _NUMBER)
+_EVIDENCE = Look(colours.EMITTED.colour, _NUMBER, unbounded=True)
+_FILTERED, _SMOOTHED = Look(colours.ALPHA.colour, _NUMBER), Look(colours.POSTERIOR.colour, _NUMBER)
+_WORKINGS = Look(colours.WORKINGS.colour, _NUMBER)
 
 
 def filtering_sheet(layout: Layout) -> Sheet:

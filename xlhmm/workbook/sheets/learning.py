@@ -1,11 +1,16 @@
-"""The Learning sheet: every iteration on one screen."""
+"""The Learning sheet: every iteration on one screen. Typing never changes which parameters its chart follows."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
+from xlhmm.lesson.grid import emission_rows, entry_label, grid_parts, grid_rows
+from xlhmm.lesson.model import INITIAL, Lesson
+from xlhmm.lesson.table import START
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.expressions import literal, pick
@@ -14,16 +19,101 @@ from xlhmm.spreadsheet.plan import Chart, Rule, Series, Sheet
 from xlhmm.spreadsheet.regions import Numbers
 from xlhmm.workbook import block_charts, colours
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.sheets.courses import Course, choose_courses
 from xlhmm.workbook.steps import USED
 from xlhmm.workbook.tables import TableCells, entries_of, extent
 from xlhmm.workbook.widgets import by_step_chart, featured_state, fitted_across, state_choices
 
+_MOST_LINES = 9
 LEARNING = "Learning"
 _COURSE = styles.WORKING.showing("0.000")
 _HEAT_STEPS = 36
 _HEAT_WIDTH = 124
 _CHART_TOP, _CHART_ROWS = 6, 21
+
+
+class ParameterLine(NamedTuple):
+    """One parameter's line in a chart."""
+
+    name: str
+    """A formula."""
+    values: list[str]
+    """A formula for each table."""
+    colour: str
+    dashed: bool = False
+
+
+class _Place(NamedTuple):
+    """An entry of a plain model's grid. Its column is None for the watched state's."""
+
+    row: int
+    column: int | None
+    outcome: str
+
+
+def _choose_courses(sheet: Sheet, layout: Layout, watched: Area) -> dict[str, list[ParameterLine]]:
+    """Some of the emissions and some of the transitions. The choice is recorded among the sheet's facts."""
+    if layout.lesson.is_plain:
+        places = sheet.facts["courses"] = _places(layout.lesson)
+        return {group: _in_grid(layout, each, watched) for group, each in places.items()}
+    numbers = sheet.facts["courses"] = _largest(layout.lesson)
+    return {group: _in_own_tables(layout, each) for group, each in numbers.items()}
+
+
+def _places(lesson: Lesson) -> dict[str, list[_Place]]:
+    """Every parameter of a small model; of a large one, as many of the watched state's as can be told apart."""
+    n, columns = len(lesson.states), lesson.emission_columns
+    weights = Counter(dict(enumerate(lesson.scenarios[INITIAL].table.emission.sum(axis=0))))
+    shown = sorted(v for v, _ in weights.most_common(_MOST_LINES))
+    if len(columns) > 2 and lesson.family.numbers:  # the features may differ in scale, so these are the first's means
+        shown = list(range(len(columns))[grid_parts(lesson)["mean"].place[0]][:: lesson.family.width])
+    all_fit = n * len(shown) <= _MOST_LINES + 3 and (n <= 3 or len(shown) < 3)
+    emitters: Sequence[int | None] = range(n) if all_fit else [None]
+    is_small = n <= 2 and len(lesson.table.actions) <= 2
+    sources: Sequence[int | None] = range(n) if is_small else [None]
+    targets = list(enumerate(grid_rows(lesson)))[len(emission_rows(lesson)) :][:13]
+    transitions = [_Place(row, i, target) for i in sources for row, target in targets]
+    if is_small and not lesson.has_actions:
+        transitions += [_Place(row, n, target) for row, target in targets[:n]]
+    return {"emission": [_Place(v, j, columns[v]) for j in emitters for v in shown], "transition": transitions}
+
+
+def _in_grid(layout: Layout, places: list[_Place], watched: Area) -> list[ParameterLine]:
+    """An entry has the hue of the state that it is given, and a shade for its outcome."""
+    lesson, rows, courses = layout.lesson, sorted({place.row for place in places}), []
+    for index, (row, column, _) in enumerate(places):
+        opening = literal(entry_label(lesson, row, "").removesuffix(")"))
+        cells = [table.bodies[0][row, :] for table in layout.tables]
+        if column is None:
+            formulas = [pick(each, 1, f"{watched:rc}") for each in cells]
+            courses.append(ParameterLine(f'{opening}&watched_state&")"', formulas, colours.state_colour(index)))
+            continue
+        is_start, giver = column == layout.n, literal((*lesson.states, START)[column])
+        hue = styles.MUTED if is_start else colours.state_colour(column)
+        colour = styles.tint(hue, 1 - 0.65 * rows.index(row) / max(1, len(rows) - 1))
+        courses.append(
+            ParameterLine(f'{opening}&{giver}&")"', [f"{each[0, column]}" for each in cells], colour, is_start)
+        )
+    return courses
+
+
+def _largest(lesson: Lesson) -> dict[str, list[int]]:
+    """The numbers of a network's parameters that begin largest, among those that can change."""
+    first, found = lesson.scenarios[INITIAL].table.values, {}
+    for group in ("emission", "transition"):
+        rows = [each.numbers for each in lesson.network.distinct if each.group == group]
+        free = [number for row in rows if len(row) > 1 for number in row] or [row[0] for row in rows]
+        if free:
+            found[group] = sorted(sorted(free, key=lambda number: -first[number])[: _MOST_LINES - 1])
+    return found
+
+
+def _in_own_tables(layout: Layout, numbers: list[int]) -> list[ParameterLine]:
+    network, courses = layout.lesson.network, []
+    for index, number in enumerate(numbers):
+        body, row, column = network.homes[number]
+        formulas = [f"{table.bodies[body][row, column]}" for table in layout.tables]
+        courses.append(ParameterLine(literal(network.label(number)), formulas, colours.state_colour(index)))
+    return courses
 
 
 def learning_sheet(layout: Layout) -> Sheet:
@@ -48,7 +138,7 @@ def learning_sheet(layout: Layout) -> Sheet:
         sheet.set_width(zone, max(least, min(_HEAT_WIDTH, sheet.screen - rest - 2)) / zone.columns)
         _heat_map(sheet, layout, heat, watched)
     _criteria(sheet, layout, sheet.at(4, widest.left - 1, 1, 3))
-    courses = choose_courses(sheet, layout, watched)
+    courses = _choose_courses(sheet, layout, watched)
     places = _chart_places(sheet, [0.33, 0.18, 0.25, 0.24][0 if has_steps else 1 : 2 + len(courses)])
     if has_steps:
         sheet.charts.append(_posterior_chart(layout, heat, places.pop(0)))
@@ -123,7 +213,7 @@ def _posterior_chart(layout: Layout, heat: Area, place: Area) -> Chart:
 
 
 def _progress_charts(
-    sheet: Sheet, layout: Layout, columns: Columns, courses: dict[str, list[Course]], places: list[Area]
+    sheet: Sheet, layout: Layout, columns: Columns, courses: dict[str, list[ParameterLine]], places: list[Area]
 ) -> None:
     """Chart the perplexity, the emissions and the transitions from table to table."""
     lesson, tables = layout.lesson, columns.take().moved(1).sized(len(layout.tables), 1)
@@ -145,7 +235,7 @@ def _progress_charts(
         sheet.charts.append(chart)
 
 
-def _follow(sheet: Sheet, group: str, area: Area, courses: list[Course]) -> list[Series]:
+def _follow(sheet: Sheet, group: str, area: Area, courses: list[ParameterLine]) -> list[Series]:
     head = replace(styles.HEAD, shrink=True)
     sheet.compute(f"{group}_course_name", area.above(), lambda _, c: courses[c].name, head, "a parameter's name")
     sheet.compute(f"{group}_course", area, lambda k, c: courses[c].values[k], _COURSE, "a parameter's course")

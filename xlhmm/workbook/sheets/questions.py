@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import Protocol
 
 from xlhmm import limits
-from xlhmm.lesson.mentions import Mention
 from xlhmm.lesson.model import SHEETS, Question
 from xlhmm.lesson.questions import (
     BASELINE,
     SHOWN,
     Arithmetic,
+    Mention,
     Operation,
     asked,
     decimals_of,

@@ -12,7 +12,7 @@ from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.plan import Sheet
 from xlhmm.workbook import colours
 from xlhmm.workbook.drawing import placing
-from xlhmm.workbook.drawing.chart import BOUNDARY_COLOUR, Arrow, Drawing, Node, Stroke, half_of
+from xlhmm.workbook.drawing.chart import BOUNDARY_COLOUR, Arrow, Drawing, DrawnNode, Stroke, half_of
 from xlhmm.workbook.drawing.routing import routes
 from xlhmm.workbook.grid import GridCells
 from xlhmm.workbook.networks.blocks import ArcWeights
@@ -81,7 +81,7 @@ class StateDiagram:
         points = placing.positions(self._columns, half, margin=2.15 * radius + 30)
         names = [START, *self.nodes.values(), STOP]
         tints = [styles.tint(colours.state_colour(self.lesson.node_states[node]), 0.4) for node in self.nodes]
-        nodes = list(map(Node, names, points, [BOUNDARY_COLOUR, *tints, BOUNDARY_COLOUR]))
+        nodes = list(map(DrawnNode, names, points, [BOUNDARY_COLOUR, *tints, BOUNDARY_COLOUR]))
         labelled = len(self._moves) <= _MOST_LABELS and sum(self._seen) <= _MOST_LABELS_SEEN
         found = routes(points, radius, self._moves, self._seen, half)
         arrows = [

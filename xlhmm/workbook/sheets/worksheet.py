@@ -1,8 +1,14 @@
 """A worksheet: a model, its data, and blanks for one round of the algorithm. No cell of it holds an answer.
 
+A mark puts the student's number into a bin that is as wide as the tolerance, scrambles the bin's number, and looks for
+that among the checksums of the bins that are accepted. Each blank has bins of its own, with its right value in the
+middle of one.
+
 An exam has nothing else. An exercise has a mark beside each blank.
 """
 
+import math
+import zlib
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,20 +19,63 @@ from xlhmm.lesson.arrays import Floats
 from xlhmm.lesson.counting import uncounted
 from xlhmm.lesson.model import INITIAL, OWN, Lesson, Scenario
 from xlhmm.lesson.starting import with_given_start
-from xlhmm.lesson.worksheet import RIGHT, WORKSHEET, Accepted
+from xlhmm.lesson.worksheet import RIGHT, WORKSHEET, WRONG, Accepted
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.page import headed
-from xlhmm.spreadsheet.plan import Sheet
+from xlhmm.spreadsheet.plan import Rule, Sheet
 from xlhmm.spreadsheet.styles import Style
 from xlhmm.workbook import colours
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.sheets.marks import add_marks, add_score
 from xlhmm.workbook.tables import TableCells, extent, styled
 
+_PRIME, _MULTIPLIER = 65_521, 40_503
+_MIDDLE_BINS = range(10_000, 22_000)
+"""Squaring gives a bin and its negative one checksum. From these, that twin is further off than anyone types."""
+_MARK = replace(styles.CENTRED, bold=True, border="box")
 _THREE_DIGITS = "[=0]0;[<0.001]0.00E+00;0.000##"
 Key = Mapping[str, Accepted]
 """What the marks accept for `alpha`, `beta`, `posterior` and each part of the next table. It is empty for an exam."""
+
+
+def _add_marks(sheet: Sheet, name: str, blanks: Area, marks: Area, accepted: Accepted) -> None:
+    """Give each blank a mark, and colour both by it."""
+    positions = np.array([accepted.position(values) for values in accepted.values])
+
+    def formula(r: int, c: int) -> str:
+        blank, tolerance, floor = blanks[r, c], accepted.tolerance[r, c], f"{accepted.floor[r, c]:.15G}"
+        scale = math.floor(500 / tolerance) / 1000
+        middle = _MIDDLE_BINS[zlib.crc32(f"{name} {r} {c} {positions[0, r, c]:.2f}".encode()) % len(_MIDDLE_BINS)]
+        shift = round((middle - positions[0, r, c] * scale) % _PRIME, 3)
+        tied = [
+            each + edge
+            for each in positions[1:, r, c]
+            for edge in (-tolerance, tolerance)
+            if each != positions[0, r, c]
+        ]
+        checksums = sorted({_checksum(round(each * scale + shift)) for each in (positions[0, r, c], *tied)})
+        position = f"SIGN({blank})*(LN(ABS({blank})+{floor})-LN({floor}))"
+        checksum = f"MOD(MOD(MOD(ROUND({position}*{scale}+{shift},0),{_PRIME})^2,{_PRIME})*{_MULTIPLIER},{_PRIME})"
+        is_right = f'ISNUMBER(FIND(" "&{checksum}&" "," {" ".join(map(str, checksums))} "))'
+        return f'IF(ISBLANK({blank}),"",IF(ISNUMBER({blank}),IF({is_right},"{RIGHT}","{WRONG}"),"{WRONG}"))'
+
+    sheet.compute(f"mark_{name}", marks, formula, _MARK, "a mark")
+    sheet.names[f"mark_{name}"] = marks
+    for sign, style in ((RIGHT, styles.GOOD), (WRONG, styles.BAD)):
+        sheet.rules += [Rule([cells], f'{marks[0, 0]}="{sign}"', style) for cells in (blanks, marks)]
+
+
+def _checksum(bin_number: int) -> int:
+    return pow(bin_number, 2, _PRIME) * _MULTIPLIER % _PRIME
+
+
+def _add_score(sheet: Sheet, area: Area) -> None:
+    """Count the ticks among the sheet's marks."""
+    marks = [cells for name, cells in sheet.names.items() if name.startswith("mark_")]
+    right = "+".join(f'COUNTIF({cells},"{RIGHT}")' for cells in marks)
+    score = f'"Right so far: "&({right})&" of {sum(cells.size for cells in marks)}"'
+    sheet.compute("score", area, score, styles.CAPTION, "the score")
+    sheet.names["score"] = area[0, 0]
 
 
 def without_answers(lesson: Lesson) -> Lesson:
@@ -55,7 +104,7 @@ def worksheet(layout: Layout, key: Key) -> Sheet:
     trellis = _trellis(sheet, layout, key, model.bottom + 2)
     last = _next_table(sheet, layout, key, trellis.bottom + 2) if lesson.learning else trellis
     if key:
-        add_score(sheet, sheet.at(3, 1, 1, 4))
+        _add_score(sheet, sheet.at(3, 1, 1, 4))
     right = max(12, *(area.right for area in (model, trellis, last)))
     sheet.zoom_to(sheet.edge(trellis.after()))
     sheet.pages = [sheet.at(1, 1, last.bottom, right)]
@@ -114,7 +163,7 @@ def _trellis(sheet: Sheet, layout: Layout, key: Key, top: int) -> Area:
     marks = columns.take(sum(area.columns for area in blanks.values()), gap=1)
     headed(sheet, marks, [head for heads, _, _ in groups.values() for head in heads], "marks", colours.PRODUCT)
     for name, area in blanks.items():
-        add_marks(sheet, f"{name}_0", area, area.moved(0, marks.left - blanks["alpha"].left), key[name])
+        _add_marks(sheet, f"{name}_0", area, area.moved(0, marks.left - blanks["alpha"].left), key[name])
     return steps.through(marks)
 
 
@@ -177,7 +226,7 @@ def _next_table(sheet: Sheet, layout: Layout, key: Key, top: int) -> Area:
     under, beside = extent(table).below()[0, 0], sheet.at(top, extent(table).right + 2)
     marks = _table_under(sheet, layout, under if len(table.bodies) > 1 else beside, RIGHT)
     for part, area in table.parts.items():
-        add_marks(sheet, part, area, marks.parts[part], key[part])
+        _add_marks(sheet, part, area, marks.parts[part], key[part])
     return extent(marks)
 
 

@@ -3,27 +3,36 @@
 from dataclasses import replace
 
 from xlhmm.lesson.model import INITIAL
-from xlhmm.lesson.networks.network import GAP
+from xlhmm.lesson.networks.network import GAP, Arc
 from xlhmm.lesson.networks.profile import match_columns
 from xlhmm.lesson.table import START, STOP
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import pick
 from xlhmm.spreadsheet.page import ask, new_sheet
-from xlhmm.spreadsheet.plan import Rule, Sheet
+from xlhmm.spreadsheet.plan import Rule, Shape, Sheet
 from xlhmm.spreadsheet.regions import Choices, Numbers
 from xlhmm.workbook import colours
+from xlhmm.workbook.drawing.chart import BOUNDARY_COLOUR, Arrow, Drawing, DrawnNode, Stroke, half_of
+from xlhmm.workbook.drawing.routing import bow, loop, with_head
 from xlhmm.workbook.networks.layout import NetworkLayout
 from xlhmm.workbook.networks.long_texts import joined, running
+from xlhmm.workbook.networks.pooling import arc_count
 from xlhmm.workbook.networks.positions import Position, over
-from xlhmm.workbook.networks.sheets.profile_diagram import KIND_COLOURS, add_profile_diagram
+from xlhmm.workbook.networks.recurrence import ArcRecurrence
 from xlhmm.workbook.networks.sources import PROFILE
-from xlhmm.workbook.networks.tables import compute_tables, frame
+from xlhmm.workbook.networks.tables import compute_tables, end_names, frame
 from xlhmm.workbook.sheets.dashboard import add_status_line
 from xlhmm.workbook.widgets import say_iteration
 
 _CELL = replace(styles.CENTRED, shrink=True, border="box")
 _WORKING = replace(styles.WORKING, align="center")
+KIND_COLOURS = {"M": colours.ALPHA.colour, "D": colours.PRODUCT.colour, "I": colours.EMITTED.colour}
+_ROWS: dict[str, tuple[int, Shape]] = {"D": (1, "circle"), "I": (0, "diamond"), "M": (-1, "square")}
+_MOST_MATCHES = 60
+"""Each node is a series, and Excel allows a chart 255."""
+_RADIUS, _WIDTH_OF_A_MATCH = 17, 17
+_STROKES = [Stroke(-1, 0.75, colours.WORKINGS.colour), Stroke(0.5, 4, colours.POSTERIOR.colour)]
 
 
 def profile_sheet(layout: NetworkLayout) -> Sheet:
@@ -55,7 +64,7 @@ def profile_sheet(layout: NetworkLayout) -> Sheet:
     right = max(area.right for area in (cells.paths, *cells.counts))
     sheet.set_width(sheet.at(1, 3, 1, right - 2), 6)
     sheet.set_width(sheet.at(1, 2), 16)
-    diagram = add_profile_diagram(sheet, layout, cells.diagram, cells.spelt.below(gap=2))
+    diagram = _add_profile_diagram(sheet, layout, cells.diagram, cells.spelt.below(gap=2))
     sheet.zoom_to(sheet.edge(diagram.after()))
     sheet.zoom_down_to(diagram)
     sheet.pages = [sheet.at(1, 2).through(sheet.at(cells.counts[-1].bottom, max(right, diagram.right)))]
@@ -174,3 +183,42 @@ def _queries(sheet: Sheet, layout: NetworkLayout) -> None:
     sheet.write(cells.spelt.before().above(), "Workings: the queries as texts", styles.CAPTION)
     formula = running(cells.spelt, lesson.spans, lambda t: f'{layout.observations[t, 0]}&""')
     sheet.compute("spelt", cells.spelt, formula, styles.HINT, "a part of a query, up to step {r}")
+
+
+def _add_profile_diagram(sheet: Sheet, layout: NetworkLayout, start: Area, corner: Area) -> Area:
+    """Draw it from the column `start` on, and return the cells that it covers."""
+    network, matches = layout.network, len(layout.network.nodes) // 3
+    drawn = min(matches, _MOST_MATCHES)
+    place = sheet.reaching(start, sheet.edge(start) + _WIDTH_OF_A_MATCH * max(5, drawn + 2))
+    nodes = _nodes(layout, drawn, half_of(sheet, place))
+    best = ArcRecurrence(layout, layout.shown.weights, layout.decoded[0])
+
+    def arrow(arc: Arc) -> Arrow:
+        names = end_names(network, arc.source, arc.target)
+        source, target = (nodes[name].place for name in names)
+        line = loop(source, _RADIUS * 0.8, -1) if source == target else bow(source, target, _RADIUS, 0)
+        return Arrow(" → ".join(names), (arc.source, arc.target), arc_count(best, arc, 0), with_head(line, _RADIUS))
+
+    arcs = [arc for arc in network.arcs if set(end_names(network, arc.source, arc.target)) <= nodes.keys()]
+    caption = "The states, with the best path of the " + ("first query" if layout.several else "query")
+    sheet.write(start.above(), caption + (f", as far as M{drawn}" if drawn < matches else ""), styles.CAPTION)
+    alternative = "A row each of delete, insert and match states. The arrows of the best path are thick."
+    Drawing("lit", alternative, list(nodes.values()), _RADIUS, list(map(arrow, arcs)), _STROKES).add_to(
+        sheet, place, corner
+    )
+    return place
+
+
+def _nodes(layout: NetworkLayout, drawn: int, half: complex) -> dict[str, DrawnNode]:
+    def at(k: int, row: int) -> complex:
+        return complex(half.real * ((2 * k + 1) / (drawn + 2) - 1), row * (half.imag - 2 * _RADIUS))
+
+    nodes = [DrawnNode(START, at(0, -1), BOUNDARY_COLOUR, "square")]
+    for name in layout.lesson.nodes:
+        kind, k = name[0], int(name[1:])
+        if k <= drawn:
+            row, shape = _ROWS[kind]
+            nodes.append(DrawnNode(name, at(k, row), styles.tint(KIND_COLOURS[kind], 0.3), shape))
+    if f"M{drawn + 1}" not in layout.lesson.nodes:
+        nodes.append(DrawnNode(STOP, at(drawn + 1, -1), BOUNDARY_COLOUR, "square"))
+    return {node.name: node for node in nodes}

@@ -5,7 +5,7 @@ from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.plan import Sheet
 from xlhmm.spreadsheet.regions import Numbers
-from xlhmm.workbook.counted_tables import add_counted_scenario
+from xlhmm.workbook.frequencies import add_counted_scenario
 from xlhmm.workbook.networks.layout import NetworkLayout
 from xlhmm.workbook.networks.tables import compute_tables, fixed_places
 from xlhmm.workbook.tables import FIXED_ENTRY, Entry

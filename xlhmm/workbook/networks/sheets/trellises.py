@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from xlhmm.lesson.networks.quantities import FITS
+from xlhmm.lesson.questions import FITS
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import column_sums
@@ -23,8 +23,7 @@ from xlhmm.workbook.networks.sheets.data import add_observations
 from xlhmm.workbook.networks.tables import add_sums, add_weights, compute_tables, end_names, frame_tables
 from xlhmm.workbook.sheets.dashboard import Overview, add_dashboard, switches
 from xlhmm.workbook.sheets.summary import add_summary
-from xlhmm.workbook.tables import entries_of, name_table
-from xlhmm.workbook.typed_tables import SUM_STYLE, mark_typing
+from xlhmm.workbook.tables import SUM_STYLE, entries_of, mark_typing, name_table
 
 _WORDS_ON_AN_AXIS, _CHART_WIDTH = 60, 36
 

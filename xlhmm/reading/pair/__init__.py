@@ -1,1 +1,0 @@
-"""Reading a pair HMM, and the pairs of sequences that it aligns."""
