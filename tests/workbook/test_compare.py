@@ -118,3 +118,9 @@ def test_each_model_is_described_beside_the_verdicts(built):
     cells = Evaluated(built("cpg")).sheet("Compare")
     assert "Inside an island, where G often follows C." in cells
     assert "The rest of the genome, where G seldom follows C." in cells
+
+
+def test_an_answer_says_so_when_a_model_gives_a_sequence_no_chance(tmp_path):
+    question = {"ask": "?", "answer": "{compared_log_likelihood[2, dry]} and {log_odds[4]}"}
+    path = xlhmm.build(NEVER_THREE | {"questions": [question]}, tmp_path / "asked.xlsx")
+    assert Evaluated(path, {"show_answers": "yes"})["Questions!G7"] == "(no finite value) and (no finite value)"

@@ -105,6 +105,16 @@ def test_arithmetic_in_an_answer(written, shown, tmp_path):
     assert xlhmm.verify(path, engine="formualizer").first is None
 
 
+def test_an_answer_may_name_the_chance_of_stopping_with_or_without_its_row(tmp_path):
+    transition = {"C": {"C": 0.8, "H": 0.1, "STOP": 0.1}, "H": {"C": 0.25, "H": 0.5, "STOP": 0.25}}
+    questions = [{"ask": "?", "answer": "{stop_0[H]} or {stop_0[STOP, H]}"}]
+    lesson = lesson_of(observations="1 3", transition=transition, questions=questions)
+    assert (
+        Evaluated(xlhmm.build(lesson, tmp_path / "asked.xlsx"), {"show_answers": "yes"})["Questions!G7"]
+        == "0.25 or 0.25"
+    )
+
+
 @pytest.mark.parametrize(
     "written", ["1 +", "(1", "1 2", "filtered[9, C]", "forecast[6, C]", "filtered_0[1, C]", "1 ^ 2", ""]
 )

@@ -1,150 +1,47 @@
-"""The live numbers in a question's answer: `{posterior_0[3, H]}` and the like, and which of them a lesson has."""
+"""The live numbers in a question's answer: `{posterior_0[3, H]}` and the like, and arithmetic on them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import NamedTuple
 
 from xlhmm import limits
-from xlhmm.lesson.grid import Part, grid_parts
 from xlhmm.lesson.model import FORWARD_BACKWARD, INITIAL, SHEETS, Lesson, Question
-from xlhmm.lesson.networks.network import ANY, GAP
+from xlhmm.lesson.quantities import FITS, NamedQuantity, quantities_of
 from xlhmm.lesson.starting import has_stationary
-from xlhmm.lesson.table import START, STOP
+from xlhmm.lesson.table import STOP
 from xlhmm.messages import InputError, quoted, unknown
 
-FIGURES = ("data_probability", "viterbi_probability", "viterbi_log_probability", "viterbi_share")
-"""The single numbers that are under table `shown_iteration`."""
-FITS = ("log_likelihood", "perplexity", "aic", "bic")
-"""The names that have a row for each trellis."""
-_NO_CHOICE = ((START,), (STOP,), (GAP,), (ANY,))
-_BY_STEP = ("step", "state")
-INDICES: dict[str, tuple[str, ...]] = {
-    "alpha": _BY_STEP,
-    "beta": _BY_STEP,
-    "posterior": _BY_STEP,
-    "total": ("step",),
-    "visits": ("state",),
-    "perplexity": (),
-    "log_likelihood": (),
-    "aic": (),
-    "bic": (),
-}
-"""The quantities of a trellis, which take an iteration, each with what goes in its brackets."""
-SHOWN: dict[str, tuple[str, ...]] = {
-    "filtered": _BY_STEP,
-    "predicted": _BY_STEP,
-    "forecast": ("ahead", "state"),
-    "stationary": ("state",),
-    "stay": ("state",),
-    "log_viterbi": _BY_STEP,
-    "mu_shown": _BY_STEP,
-    "data_probability": (),
-    "viterbi_probability": (),
-    "viterbi_log_probability": (),
-    "viterbi_share": (),
-    "my_path_probability": (),
-    "my_path_log_probability": (),
-    "my_path_share": (),
-}
-"""The defined names that are under table `shown_iteration`, and so take none."""
-COMPARED: dict[str, tuple[str, ...]] = {"compared_log_likelihood": ("sequence", "model"), "log_odds": ("step",)}
-"""The defined names on the Compare sheet."""
-BASELINE = "baseline"
 PLACES = ("observations", *SHEETS)
 """Other things that a question may link to."""
 
 
 @dataclass(frozen=True)
 class Mention:
-    """One number that an answer names, such as `posterior_0[3, H]`."""
+    """One number that an answer names, such as `posterior_0[3, H]`, or a whole quantity that a link leads to."""
 
-    quantity: str
+    quantity: NamedQuantity
     iteration: int = 0
-    indices: tuple[int, ...] = ()
-    """From 0. Empty for the whole quantity."""
-
-
-class Axis(NamedTuple):
-    kind: str
-    labels: Sequence[str] | int
-    """The names along it, or how many steps it has."""
+    cell: tuple[int, int] | None = None
+    """Its row and column within the quantity, counted from 0. None for the whole quantity."""
 
     @property
-    def size(self) -> int:
-        return self.labels if isinstance(self.labels, int) else len(self.labels)
+    def defined_name(self) -> str:
+        """The name of the cells that it is among."""
+        name = self.quantity.name
+        return name if self.quantity.last is None or name in FITS else f"{name}_{self.iteration}"
 
-    def position(self, word: str) -> int:
-        if isinstance(self.labels, int):
-            if not re.fullmatch("[0-9]{1,5}", word) or not 1 <= int(word) <= self.labels:
-                raise InputError(f"{self.kind} {quoted(word)} is not from 1 to {self.labels}")
-            return int(word) - 1
-        if word not in self.labels:
-            raise InputError(unknown(self.kind, word, self.labels))
-        return self.labels.index(word)
+    @property
+    def place(self) -> tuple[int, int]:
+        """Its row and column among those cells."""
+        return (self.iteration, 0) if self.quantity.name in FITS else self.cell or (0, 0)
 
-
-class Askable(NamedTuple):
-    """A quantity that a question may name."""
-
-    axes: tuple[Axis, ...]
-    """What goes in its brackets."""
-    last: int | None
-    """Its last iteration, or None if it takes none."""
-
-
-class NamedCell(NamedTuple):
-    name: str
-    row: int
-    column: int
-    alone: bool
-    """Whether the name has no other cell."""
-
-
-def _shapes(lesson: Lesson) -> dict[str, Askable]:
-    """Each quantity with both its axes."""
-    found = dict.fromkeys(FIGURES, Askable((), None)) | dict.fromkeys(FITS, Askable((), lesson.iterations))
-    for table in lesson.network.tables:
-        for name, rows in table.parts.items():
-            axes = Axis("outcome", table.outcomes[rows]), Axis("condition", table.conditions)
-            found[name] = Askable(axes, lesson.table_count - 1)
-    if lesson.paired:
-        return found | {"matches": Askable(tuple(Axis("letter", len(tape)) for tape in lesson.tapes[0]), None)}
-    steps = Axis("step", len(lesson.observed))
-    nodes = Axis("state", [node.name for node in lesson.network.nodes])
-    found |= dict.fromkeys(
-        ("alpha", "beta") if lesson.shows_beta else ("alpha",), Askable((steps, nodes), lesson.iterations)
-    )
-    states = Axis("state", lesson.states)
-    found["baseline"] = Askable((), None)
-    if lesson.is_dense:
-        found |= dict.fromkeys(("filtered", "predicted"), Askable((steps, states), None))
-        found |= dict.fromkeys(("mu_shown", "log_viterbi"), Askable((steps, nodes), None))
-        found |= dict.fromkeys(("my_path_probability", "my_path_log_probability", "my_path_share"), Askable((), None))
-        found["forecast"] = Askable((Axis("step", lesson.horizon), states), None)
-    if lesson.is_dense and not lesson.has_more_nodes and len(lesson.nodes) <= limits.STATES:
-        found |= dict.fromkeys(("stay", "stationary"), Askable((Axis("row", (ANY,)), states), None))
-    return found | {"posterior": Askable((steps, states), lesson.iterations)}
-
-
-def _network_quantities(lesson: Lesson) -> dict[str, Askable]:
-    """An axis that offers no choice is not written, as in `start_0[H]`."""
-    return {
-        name: Askable(tuple(axis for axis in axes if axis.labels not in _NO_CHOICE), last)
-        for name, (axes, last) in _shapes(lesson).items()
-    }
-
-
-def named_cell(lesson: Lesson, named: Mention) -> NamedCell:
-    """Where a number stands. Of a whole quantity, this is its first cell."""
-    if named.quantity in FITS:
-        return NamedCell(named.quantity, named.iteration, 0, not lesson.iterations)
-    (axes, last), given = _shapes(lesson)[named.quantity], iter(named.indices)
-    row, column = [0 if axis.labels in _NO_CHOICE else next(given, 0) for axis in axes] or (0, 0)
-    name = named.quantity if last is None else f"{named.quantity}_{named.iteration}"
-    return NamedCell(name, row, column, all(axis.size == 1 for axis in axes))
+    @property
+    def is_alone(self) -> bool:
+        """Whether its defined name has no other cell."""
+        if self.quantity.name in FITS:
+            return not self.quantity.last
+        return all(axis.size == 1 for axis in self.quantity.axes)
 
 
 @dataclass(frozen=True)
@@ -164,59 +61,41 @@ _MOST_TOKENS = 120
 _MENTION = r"\s*([a-z_][A-Za-z_0-9]*?)(?:_([0-9]{1,3}|last))?\s*(?:\[([^\]]*)\])?\s*"
 
 
-@lru_cache(maxsize=2)
-def _askable(lesson: Lesson) -> dict[str, Askable]:
-    if not lesson.is_plain:
-        return _network_quantities(lesson)
-    axes: dict[str, Axis] = {
-        "step": Axis("step", len(lesson.observed)),
-        "ahead": Axis("step", lesson.horizon),
-        "state": Axis("state", lesson.states),
-        "sequence": Axis("sequence", len(lesson.spans)),
-        "model": Axis("model", lesson.compare),
-    }
-    askable = {name: Askable(_axes_of(name, part), lesson.table_count - 1) for name, part in grid_parts(lesson).items()}
-    for name, kinds in (INDICES | SHOWN | (COMPARED if lesson.compare else {}) | {BASELINE: ()}).items():
-        askable[name] = Askable(tuple(axes[kind] for kind in kinds), lesson.iterations if name in INDICES else None)
-    lacking = ([] if lesson.learning else ["visits"]) + (["stay"] if lesson.has_actions else [])
-    return {name: each for name, each in askable.items() if name not in lacking}
-
-
-def _axes_of(name: str, part: Part) -> tuple[Axis, ...]:
-    """What goes in the brackets of a part of a table: its row, unless it can have only one, and its column."""
-    if name == "start":
-        return (Axis("state", part.outcomes),)
-    if name.startswith("transition"):
-        return Axis("state", part.outcomes), Axis("state", part.conditions)
-    if name == "emission":
-        return Axis("symbol", part.outcomes), Axis("state", part.conditions)
-    rows = [outcome.removeprefix(name).strip() for outcome in part.outcomes]  # a feature, a component, or both
-    return (Axis("row", rows), Axis("state", part.conditions)) if any(rows) else (Axis("state", part.conditions),)
-
-
 def mention(text: str, lesson: Lesson, whole: bool = False) -> Mention:
     """Read one name. `whole` lets it stand for a range, or a sheet, as the target of a link may."""
     match = re.fullmatch(_MENTION, text)
     if not match:
         raise InputError(f"{quoted(text)} is not of the form posterior_0[3, H]")
-    quantity, iteration, inside = match.groups()
-    known = _askable(lesson) | dict.fromkeys(PLACES if whole else (), Askable((), None))
-    if quantity in _TEXTS:
-        raise InputError(f"{quantity} holds text, and a question can only name a number; link to `decoding` instead")
-    if quantity not in known:
-        raise InputError(unknown("name", quantity, known))
-    if quantity == "stationary" and not has_stationary(lesson.scenarios[INITIAL].table):
+    name, iteration, inside = match.groups()
+    known = quantities_of(lesson) | {place: NamedQuantity(place) for place in PLACES if whole}
+    if name in _TEXTS:
+        raise InputError(f"{name} holds text, and a question can only name a number; link to `decoding` instead")
+    if name not in known:
+        raise InputError(unknown("name", name, known))
+    if name == "stationary" and not has_stationary(lesson.scenarios[INITIAL].table):
         raise InputError("there is no `stationary`, since the chain has STOP or more than one such distribution")
-    axes, last = known[quantity]
+    quantity, last = known[name], known[name].last
     if last is None and iteration is not None:
-        raise InputError(f"{quoted(text)} takes no iteration; write {quantity}")
+        raise InputError(f"{quoted(text)} takes no iteration; write {name}")
     if last is not None and (iteration is None or (iteration != "last" and int(iteration) > last)):
-        raise InputError(f"{quoted(text)} needs an iteration from {quantity}_0 to {quantity}_{last}")
-    words = [] if inside is None else [word.strip() for word in inside.rsplit(",", max(len(axes) - 1, 0))]
-    if len(words) != len(axes) and not (whole and not words):
+        raise InputError(f"{quoted(text)} needs an iteration from {name}_0 to {name}_{last}")
+    number = (last or 0) if iteration in ("last", None) else int(iteration)
+    if whole and inside is None:
+        return Mention(quantity, number)
+    return Mention(quantity, number, _cell(quantity, inside, text))
+
+
+def _cell(quantity: NamedQuantity, inside: str | None, text: str) -> tuple[int, int]:
+    """The row and column that stand `inside` a name's brackets. STOP is the only row of `stop`, and may be left out."""
+    axes = quantity.axes
+    if inside and quantity.name == "stop":
+        inside = re.sub(rf"^\s*{STOP}\s*,", "", inside)
+    words = [] if inside is None else inside.rsplit(",", max(len(axes) - 1, 0))
+    if len(words) != len(axes):
         raise InputError(f"{quoted(text)} needs [{', '.join(axis.kind for axis in axes)}]")
-    indices = tuple(axis.position(word) for axis, word in zip(axes, words, strict=False))
-    return Mention(quantity, last or 0 if iteration in ("last", None) else int(iteration), indices)
+    row = quantity.rows.position(words[0].strip()) if quantity.rows else 0
+    column = quantity.columns.position(words[-1].strip()) if quantity.columns else 0
+    return row, column
 
 
 def pieces(answer: str, lesson: Lesson) -> list[str | Arithmetic]:
@@ -277,7 +156,8 @@ def mentions(piece: Arithmetic) -> list[Mention]:
 
 def decimals_of(piece: Arithmetic) -> int | None:
     """The decimals shown of a number that may be negative. None for one that is shown to four significant digits."""
-    if any("log_" in named.quantity or named.quantity in ("mean", "aic", "bic") for named in mentions(piece)):
+    names = [named.quantity.name for named in mentions(piece)]
+    if any("log_" in name or name in ("mean", "aic", "bic") for name in names):
         return 3
     return 4 if any(isinstance(part, Operation) and part.operator == "-" for part in parts_of(piece)) else None
 
@@ -287,9 +167,7 @@ def steps_needed(question: Question, lesson: Lesson) -> int:
     named = [
         each for piece in pieces(question.answer, lesson) if not isinstance(piece, str) for each in mentions(piece)
     ]
-    return max(
-        (each.indices[0] + 1 for each in named if (INDICES | SHOWN).get(each.quantity, ())[:1] == ("step",)), default=0
-    )
+    return max((each.place[0] + 1 for each in named if each.quantity.by_step), default=0)
 
 
 def check_question(question: Question, lesson: Lesson) -> None:

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from xlhmm.lesson.model import Lesson
+from xlhmm.lesson.questions import Mention
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.spreadsheet.plan import Sheet
 from xlhmm.spreadsheet.vocabulary import Place, Vocabulary
@@ -128,6 +129,10 @@ class Layout(ABC):
     @abstractmethod
     def step_cells(self, k: int) -> StepCells:
         """Of trellis k. A pair HMM has none."""
+
+    def cells_of(self, named: Mention) -> Area | None:
+        """The cells that a question names, or None if formulas are to reach them by their defined name."""
+        return None
 
     @property
     @abstractmethod

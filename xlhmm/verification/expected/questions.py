@@ -6,15 +6,12 @@ from functools import cache, partial
 
 import numpy as np
 
+from xlhmm.lesson.quantities import BASELINE
 from xlhmm.lesson.questions import (
-    BASELINE,
-    COMPARED,
-    SHOWN,
     Arithmetic,
     Mention,
     asked,
     decimals_of,
-    named_cell,
     pieces,
     steps_needed,
 )
@@ -63,26 +60,20 @@ def _right_answers(case: Case, value: _Number, floor: float) -> Expected:
 
 
 def _in_plain(case: PlainCase, named: Mention) -> float:
-    quantity, indices = named.quantity, named.indices
-    if quantity in case.lesson.table.as_shown():
-        values = case.table(named.iteration).as_shown()[quantity]
-        return float(values[indices] if len(indices) == 2 else values.ravel()[indices])
+    name, cell = named.quantity.name, named.cell or (0, 0)
+    if name in case.lesson.table.as_shown():
+        return float(case.table(named.iteration).as_shown()[name][cell])
     found = case.rounds[named.iteration].found
-    trellis = found.trellis
-    quantities = {
+    likelihood, posterior = found.trellis.log_likelihood, found.trellis.posterior
+    arrays = {
         "alpha": found.alpha,
         "beta": found.beta,
-        "posterior": trellis.posterior,
-        "total": found.total,
-        "visits": trellis.posterior.sum(axis=0),
-        "log_likelihood": np.array(trellis.log_likelihood),
-        "perplexity": np.array(perplexity(trellis.log_likelihood, case.lesson)),
+        "posterior": posterior,
+        "total": found.total[:, None],
+        "visits": posterior.sum(axis=0, keepdims=True),
     }
-    return (
-        float(quantities[quantity][indices])
-        if quantity in quantities
-        else case.criteria(trellis.log_likelihood)[quantity]
-    )
+    fits = case.criteria(likelihood) | {"log_likelihood": likelihood, "perplexity": perplexity(likelihood, case.lesson)}
+    return float(arrays[name][cell]) if name in arrays else fits[name]
 
 
 def _in_network(case: NetworkCase) -> Callable[[Mention], float]:
@@ -92,22 +83,22 @@ def _in_network(case: NetworkCase) -> Callable[[Mention], float]:
         return learnt_names(case.lesson, trellises, case.tables, case.scaled) | case.decoded.names()
 
     def number(named: Mention) -> float:
-        name, row, column, _ = named_cell(case.design.lesson, named)
-        return float(names()[name][row][column])
+        row, column = named.place
+        return float(names()[named.defined_name][row][column])
 
     return number
 
 
 def _shown(case: Case, named: Mention) -> float:
-    shown, likelihood = case.under_shown, case.summed.trellis.log_likelihood
-    if named.indices:
-        values = (shown.arrays() | {"mu_shown": case.maximised.alpha})[named.quantity]
-        return float(values[(0, *named.indices)[-2:]])
-    path = case.my_path if named.quantity.startswith("my_path") else shown.best_path
-    log = likelihood if named.quantity == "data_probability" else shown.log_probability(path)
-    if named.quantity.endswith("log_probability"):
+    name, shown, likelihood = named.quantity.name, case.under_shown, case.summed.trellis.log_likelihood
+    if named.quantity.axes:
+        values = (shown.arrays() | {"mu_shown": case.maximised.alpha})[name]
+        return float(values[named.place])
+    path = case.my_path if name.startswith("my_path") else shown.best_path
+    log = likelihood if name == "data_probability" else shown.log_probability(path)
+    if name.endswith("log_probability"):
         return log
-    if named.quantity.endswith("share"):
+    if name.endswith("share"):
         return math.exp(log - likelihood)
     return math.nan if 690 < abs(log) < math.inf else math.exp(log)
 
@@ -118,13 +109,17 @@ def answers(case: Case) -> Expected:
     comparison = Comparison(case.lesson)
 
     def number(named: Mention) -> float:
-        if named.quantity == BASELINE:
+        name, (row, column) = named.quantity.name, named.place
+        if name == BASELINE:
             return baseline_perplexity(case.lesson)
-        if named.quantity in (*SHOWN, *COMPARED) and named.quantity not in case.map.names:  # its sheet is gone
+        if not named.quantity.may_lack_a_value:
+            return on_first_sheet(named)
+        if name not in case.map.names:  # its sheet is gone
             return math.nan
-        if named.quantity in COMPARED:
-            value = (comparison.log_odds if named.quantity == "log_odds" else comparison.log_likelihoods)[named.indices]
-            return float(value) if value < math.inf else math.nan
-        return _shown(case, named) if named.quantity in SHOWN and case.is_dense else on_first_sheet(named)
+        if name == "log_odds":
+            return float(comparison.log_odds[row])
+        if name == "compared_log_likelihood":
+            return float(comparison.log_likelihoods[row, column])
+        return _shown(case, named) if case.is_dense else on_first_sheet(named)
 
     return _right_answers(case, number, max(case.steps(k).floor for k in range(case.lesson.iterations + 1)))

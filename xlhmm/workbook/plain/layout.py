@@ -6,6 +6,7 @@ from functools import cached_property
 
 from xlhmm.lesson.grid import grid_rows, has_arc_columns, typed_parts
 from xlhmm.lesson.model import PRIOR
+from xlhmm.lesson.questions import Mention
 from xlhmm.spreadsheet.areas import Area, Columns
 from xlhmm.workbook.blocks import Block, LaterStarts
 from xlhmm.workbook.dense_trellis import trellis_at
@@ -166,6 +167,29 @@ class PlainLayout(Layout):
     def step_cells(self, k: int) -> StepCells:
         cells = self.blocks[k].trellis
         return StepCells(cells.alpha, cells.beta, cells.posterior, cells.divisor)
+
+    def cells_of(self, named: Mention) -> Area | None:
+        """Whatever has an iteration is on the first sheet, and a question cites it by its address."""
+        name, k = named.quantity.name, named.iteration
+        if named.quantity.last is None:
+            return None
+        area = self.tables[k].parts.get(name) or self._of_trellis(k)[name]
+        return area[named.cell] if named.cell else area
+
+    def _of_trellis(self, k: int) -> dict[str, Area]:
+        block, cells = self.blocks[k], self.blocks[k].trellis
+        aic = self.summary[k, 4] if self.lesson.learning else block.log_likelihood.moved(0, 2)
+        return {
+            "alpha": cells.alpha,
+            "beta": cells.beta,
+            "posterior": cells.posterior,
+            "total": cells.total,
+            "visits": cells.posterior.below(),
+            "perplexity": block.perplexity,
+            "log_likelihood": block.log_likelihood,
+            "aic": aic,
+            "bic": aic.after() if self.lesson.learning else aic.below(),
+        }
 
     @property
     def last_column(self) -> int:

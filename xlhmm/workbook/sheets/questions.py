@@ -1,15 +1,12 @@
 """The Questions sheet: the lesson plan, with answers that stay hidden until asked for."""
 
 from dataclasses import replace
-from typing import Protocol
 
 from xlhmm import limits
 from xlhmm.lesson.model import SHEETS, Question
+from xlhmm.lesson.quantities import BASELINE
 from xlhmm.lesson.questions import (
-    BASELINE,
-    SHOWN,
     Arithmetic,
-    Mention,
     Operation,
     asked,
     decimals_of,
@@ -26,9 +23,6 @@ from xlhmm.spreadsheet.page import ask, new_sheet
 from xlhmm.spreadsheet.plan import Rule, Sheet, anchor_of
 from xlhmm.spreadsheet.regions import YES_NO
 from xlhmm.workbook.layout import Layout
-from xlhmm.workbook.networks.quantities import NetworkQuantities
-from xlhmm.workbook.plain.layout import PlainLayout
-from xlhmm.workbook.plain.quantities import PlainQuantities
 
 QUESTIONS = "Questions"
 _TOPIC = styles.Style(fill=styles.NAVY, colour=styles.WHITE, bold=True, align="left")
@@ -42,19 +36,8 @@ def _rows_of(questions: list[Question]) -> list[int]:
     return [index + extra for index, extra in enumerate(topics)]
 
 
-class Quantities(Protocol):
-    """Where the numbers stand that a question may name."""
-
-    def formula(self, named: Mention) -> str: ...
-
-    def link(self, named: Mention) -> tuple[str, Area | str]:
-        """The words of a link to it, and where that leads."""
-
-
 def questions_sheet(layout: Layout) -> Sheet:
-    quantities: Quantities = (
-        PlainQuantities(layout) if isinstance(layout, PlainLayout) else NetworkQuantities(layout.lesson)
-    )
+    """The Questions sheet of a lesson that asks any."""
     questions = asked(layout.lesson)
     sheet, rows = new_sheet(QUESTIONS, "Questions for the class", layout.lesson.description), _rows_of(questions)
     area = sheet.at(7, 2, rows[-1] + 1, 6)
@@ -64,7 +47,7 @@ def questions_sheet(layout: Layout) -> Sheet:
     sheet.link(sheet.at(4, 4, 1, 2), "choose the scenario", "scenario")
     sheet.label(area.above(), ["", "question", "scenario", "look at", "show", "answer"])
     for number, (row, question) in enumerate(zip(rows, questions, strict=True), 1):
-        _question(sheet, layout, quantities, area[row, :], number, question)
+        _question(sheet, layout, area[row, :], number, question)
     wanted = area[0, 2]
     is_another = f'AND({wanted}<>"",{wanted}<>{named_elsewhere("scenario")})'
     sheet.rules.append(Rule([area[:, 2]], is_another, styles.Style(fill=styles.AMBER)))
@@ -74,20 +57,18 @@ def questions_sheet(layout: Layout) -> Sheet:
     return sheet
 
 
-def _question(
-    sheet: Sheet, layout: Layout, quantities: Quantities, line: Area, number: int, question: Question
-) -> None:
+def _question(sheet: Sheet, layout: Layout, line: Area, number: int, question: Question) -> None:
     if question.topic:
         sheet.write(line.above(), question.topic, _TOPIC)
     sheet.write(line[0, 0], number, replace(_CELL, bold=True))
     sheet.write(line[0, 1], question.ask, _PROSE)
     sheet.write(line[0, 2], question.scenario or None, _CELL)
-    if link := _link(layout, quantities, question):
+    if link := _link(layout, question):
         sheet.link(line[0, 3], *link, replace(styles.LINK, border="bottom", shrink=True))
     else:
         sheet.write(line[0, 3], None, _CELL)
     sheet.control(f"show_answer_{number}", line[0, 4], ["no"], YES_NO)
-    formula = f'IF(OR(show_answers="yes",{line[0, 4]}="yes"),{_answer(layout, quantities, question)},"")'
+    formula = f'IF(OR(show_answers="yes",{line[0, 4]}="yes"),{_answer(layout, question)},"")'
     limits.at_most(
         limits.EXCEL_FORMULA_CHARACTERS, len(formula), f"characters in answer {number}'s formula", "split it"
     )
@@ -97,44 +78,49 @@ def _question(
     sheet.make_room(line[0, 5], length)
 
 
-def _link(layout: Layout, quantities: Quantities, question: Question) -> tuple[str, Area | str] | None:
+def _link(layout: Layout, question: Question) -> tuple[str, Area | str] | None:
     """The words of a question's link, and where it leads."""
     if not question.cells:
         return None
     named = mention(question.cells, layout.lesson, whole=True)
-    if named.quantity in (*SHEETS, BASELINE):
-        tab = "Learning" if named.quantity == BASELINE else named.quantity.replace("_", " ").capitalize()
+    name = named.quantity.name
+    if name in (*SHEETS, BASELINE):
+        tab = "Learning" if name == BASELINE else name.replace("_", " ").capitalize()
         return (tab, anchor_of(tab)) if tab in layout.visible else None
-    if named.quantity == "observations":
-        return layout.observations.spelt(), layout.observations
-    return quantities.link(named)
+    if cells := layout.observations if name == "observations" else layout.cells_of(named):
+        return cells.spelt(), cells
+    words = layout.lesson.letters.best if name == "mu_shown" else named.defined_name.replace("_", " ")
+    return words, named.defined_name
 
 
-def _formula(quantities: Quantities, piece: Arithmetic) -> str:
+def _formula(layout: Layout, piece: Arithmetic) -> str:
     if isinstance(piece, Operation):
-        return f"({_formula(quantities, piece.left)}{piece.operator}{_formula(quantities, piece.right)})"
+        return f"({_formula(layout, piece.left)}{piece.operator}{_formula(layout, piece.right)})"
     if isinstance(piece, float):
         return f"{piece:.15G}"
-    return quantities.formula(piece)
+    if cell := layout.cells_of(piece):
+        return f"{cell}"
+    row, column = piece.place
+    return piece.defined_name if piece.is_alone else f"INDEX({piece.defined_name},{row + 1},{column + 1})"
 
 
-def _in_words(quantities: Quantities, piece: Arithmetic) -> str:
+def _in_words(layout: Layout, piece: Arithmetic) -> str:
     """A number as text. It may have no value: after a division by 0, at −∞, or once its sheet has been deleted."""
-    number, decimals = _formula(quantities, piece), decimals_of(piece)
+    number, decimals = _formula(layout, piece), decimals_of(piece)
     text = in_digits(number) if decimals is None else f"FIXED({number},{decimals},TRUE)"
     divides = any(isinstance(part, Operation) and part.operator == "/" for part in parts_of(piece))
-    if divides or any(named.quantity in SHOWN for named in mentions(piece)):
+    if divides or any(named.quantity.may_lack_a_value for named in mentions(piece)):
         return f'IF(ISNUMBER({number}),{text},"(no finite value)")'
     return text
 
 
-def _answer(layout: Layout, quantities: Quantities, question: Question) -> str:
+def _answer(layout: Layout, question: Question) -> str:
     parts = []
     for piece in pieces(question.answer, layout.lesson):
         if isinstance(piece, str):
             parts.append(literal(piece))
         else:
-            parts.append(_in_words(quantities, piece))
+            parts.append(_in_words(layout, piece))
     answer, needed = "&".join(parts) or '""', steps_needed(question, layout.lesson)
     if needed - 1 not in layout.sequences.open[1:]:
         return answer

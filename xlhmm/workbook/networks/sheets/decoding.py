@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from xlhmm.lesson.questions import FIGURES
+from xlhmm.lesson.quantities import FIGURES
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import literal

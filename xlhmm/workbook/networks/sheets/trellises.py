@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from xlhmm.lesson.questions import FITS
+from xlhmm.lesson.quantities import FITS
 from xlhmm.spreadsheet import styles
 from xlhmm.spreadsheet.areas import Area
 from xlhmm.spreadsheet.expressions import column_sums
