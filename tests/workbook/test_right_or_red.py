@@ -59,7 +59,7 @@ def harsh_distribution(size, random, zeros):
 
 def harsh_network_table(lesson, random):
     network = lesson.network
-    values, is_sticky = np.zeros(len(network.homes)), random.random() < 0.7 and not lesson.paired
+    values, is_sticky = np.zeros(len(network.parameter_places)), random.random() < 0.7 and not lesson.paired
     loops = [number for arc in network.arcs if arc.source == arc.target for number in arc.factors]
     stops = [number for arc in network.arcs if arc.target == BOUNDARY for number in arc.factors]
     for each in network.distinct:
@@ -108,7 +108,7 @@ def harsh_inputs(workbook, random):
     if lesson.is_plain:
         return typed
     tables = workbook.inputs.own_tables  # the entries that are fixed, or repeat another, are no inputs
-    homes = tables.homes(tables.table_cells(0))
+    homes = tables.parameter_places(tables.table_cells(0))
     computed = {cell for cell, _ in tables.entries(tables.table_cells(0))} - set(homes)
     return {cell: value for cell, value in typed.items() if cell not in computed}
 

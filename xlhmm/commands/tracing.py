@@ -85,8 +85,8 @@ def _decoded_texts(lesson: Lesson, names: Mapping[str, Rows]) -> list[str]:
     grids, lines = [], []
     for name, rows in names.items():
         if name in columns:
-            turned = zip(columns[name], *rows, strict=True)
-            grids.append(f"{name} under table 0\n" + aligned([[f"{name} of {x}", *cells] for x, *cells in turned]))
+            transposed = zip(columns[name], *rows, strict=True)
+            grids.append(f"{name} under table 0\n" + aligned([[f"{name} of {x}", *cells] for x, *cells in transposed]))
         elif name in ("matches", "best_alignment", "belief"):
             grids.append(f"{name} under table 0:\n{aligned(rows)}")
         elif name not in unasked:

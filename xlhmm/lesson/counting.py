@@ -18,7 +18,7 @@ from xlhmm.lesson.table import START, STOP, Table
 
 def count_rows(rows: Mapping[Keys, Mapping[str, float]], network: Network) -> Floats:
     """An outcome that the model lacks, as it may lack STOP, is not counted."""
-    counts = np.zeros(len(network.homes))
+    counts = np.zeros(len(network.parameter_places))
     for each in network.distributions:
         counts[each.numbers] = [rows.get(each.keys, {}).get(outcome, 0) for outcome in each.entries]
     return counts

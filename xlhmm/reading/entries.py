@@ -206,7 +206,7 @@ def _states_elsewhere(tables: dict[str, Any], of_numbers: bool) -> tuple[str, ..
     for key in ("emission", "start", "prior"):
         table = tables.get(key)
         if of_numbers and isinstance(table, Grid) and are_parameters(table.rows or ()):
-            table = table.turned()
+            table = table.transposed()
         heads = (table.rows or (table.columns if key != "emission" else None)) if isinstance(table, Grid) else table
         if isinstance(heads, dict | tuple) and len(heads) == n:
             return tuple(values.as_name(name, f"a state in {key}") for name in heads)
@@ -233,7 +233,7 @@ def _in_order(place: str, count: int, names: tuple[str, ...], line: str, kind: s
 def _distribution(grid: Grid, states: tuple[str, ...]) -> dict[str, object]:
     """A row or a column of probabilities."""
     if grid.shape[0] > 1 or (grid.rows and grid.rows[0] in states and grid.shape[1] == 1):
-        grid = grid.turned()
+        grid = grid.transposed()
     if grid.shape[0] > 1:
         raise InputError(f"{grid.place} has several rows and columns; give one probability for each state")
     return grid.by_name([""], grid.columns or _in_order(grid.place, grid.shape[1], states, "number", "state"))[""]

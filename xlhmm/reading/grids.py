@@ -43,7 +43,7 @@ class Grid:
     def shape(self) -> tuple[int, int]:
         return len(self.cells), len(self.cells[0])
 
-    def turned(self) -> "Grid":
+    def transposed(self) -> "Grid":
         return Grid(self.place, [list(line) for line in zip(*self.cells, strict=True)], self.columns, self.rows)
 
     def by_name(self, rows: Sequence[str], columns: Sequence[str]) -> dict[str, dict[str, object]]:

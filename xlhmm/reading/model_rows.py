@@ -92,7 +92,7 @@ class WrittenModel:
         return Model(network, names.states, names.symbols, tables, fields)
 
     def parameters(self, network: Network, rows: Rows, scenario: str, base: Table | None = None) -> Table:
-        found = np.zeros(len(network.homes)) if base is None else base.values.copy()
+        found = np.zeros(len(network.parameter_places)) if base is None else base.values.copy()
         for each in network.distinct:
             place = _prefix(scenario) + ".".join(each.keys)
             if each.keys in rows:

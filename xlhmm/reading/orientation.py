@@ -35,7 +35,7 @@ def upright(grid: Grid, key: str, states: Sequence[str], symbols: Sequence[str],
     for clue, transposed in findings.items():
         if transposed:
             notice(f"{grid.place} has a column for each state, to judge by its {clue}, so it was read transposed.")
-            return grid.turned()
+            return grid.transposed()
         if transposed is not None:
             break
     return grid
@@ -73,12 +73,12 @@ def _boundaries(
 def _by_heads(grid: Grid, key: str, states: Sequence[str], symbols: Sequence[str]) -> bool | None:
     rows, columns = set(grid.rows or ()), set(grid.columns or ())
     if key == "transition":
-        turned = STOP in rows - columns or START in columns - rows
+        transposed = STOP in rows - columns or START in columns - rows
         straight = STOP in columns - rows or START in rows - columns
     else:
-        turned = columns - {START} == set(states) or (bool(symbols) and rows == set(symbols))
+        transposed = columns - {START} == set(states) or (bool(symbols) and rows == set(symbols))
         straight = rows == set(states) or (bool(symbols) and columns == set(symbols))
-    return turned if turned != straight else None
+    return transposed if transposed != straight else None
 
 
 def _by_shape(grid: Grid, key: str, n: int) -> bool | None:

@@ -9,7 +9,7 @@ _UNSAID = str.maketrans("", "", "$ \n")
 _DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+(?:E[-+]?[0-9]+)?|E[-+][0-9]+|0{9})")
 
 
-def gist(formula: str) -> str:
+def canonical_form(formula: str) -> str:
     """What survives a spreadsheet program's respelling of numbers, case, spaces and dollar signs."""
     plain = formula.translate(_UNSAID).upper().replace("()", "")
     if "." in plain or "E-" in plain or "E+" in plain or "000000000" in plain:
@@ -19,5 +19,5 @@ def gist(formula: str) -> str:
 
 def fingerprint(formula: str) -> str:
     """Two different formulas share one about once in 260,000 times."""
-    code = zlib.crc32(gist(formula).encode(errors="replace"))
+    code = zlib.crc32(canonical_form(formula).encode(errors="replace"))
     return _DIGITS[code & 63] + _DIGITS[code >> 6 & 63] + _DIGITS[code >> 12 & 63]

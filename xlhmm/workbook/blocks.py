@@ -79,7 +79,7 @@ class Block:
     charts: Area
     counts: GridCells
     """Used where the trellis lacks the emitted or the arc columns."""
-    turned: Area | None
+    transposed: Area | None
     """The transitions with row = from, so that β can be a product of two rows."""
     heat: Area | None = None
     """In place of the charts, where there are too many states for them."""
@@ -88,9 +88,9 @@ class Block:
     later_starts: LaterStarts | None = None
 
     @property
-    def turned_tables(self) -> list[Area]:
-        """`turned`, cut into the table of each action."""
-        return self.turned.cut(len(self.table.transitions)) if self.turned else []
+    def transposed_tables(self) -> list[Area]:
+        """`transposed`, cut into the table of each action."""
+        return self.transposed.cut(len(self.table.transitions)) if self.transposed else []
 
     def visits(self, state: int) -> Area:
         """The total of a state's posteriors."""

@@ -46,5 +46,5 @@ def recurrence_of(layout: Layout, block: Block, viterbi: bool) -> Recurrence:
     gaps = any(not scenario.table.transition.all() for scenario in lesson.scenarios.values())
     capped = layout.scaled and (gaps or lesson.viterbi or bool(block.trellis.densities))
     return Recurrence(
-        weights_of(block, layout.emissions, layout.sequences), block.trellis, viterbi, block.turned_tables, capped
+        weights_of(block, layout.emissions, layout.sequences), block.trellis, viterbi, block.transposed_tables, capped
     )

@@ -102,7 +102,7 @@ class Recurrence(Forward):
     """The formulas of a whole dense trellis."""
 
     cells: TrellisCells
-    turned: Sequence[Area]
+    transposed: Sequence[Area]
     capped: bool
     """Whether β is held under a ceiling. Scaling bounds αβ, so where α is 0, β can overflow."""
 
@@ -115,9 +115,9 @@ class Recurrence(Forward):
 
     def _carried_back(self, t: int, i: int) -> str:
         weights, cells = self.weights, self.cells
-        if cells.onward and self.turned:
+        if cells.onward and self.transposed:
             beta = weights.steps.by_action(
-                t + 1, [self.dot(cells.onward[t + 1, :], each[i, :]) for each in self.turned]
+                t + 1, [self.dot(cells.onward[t + 1, :], each[i, :]) for each in self.transposed]
             )
         else:
             terms = [

@@ -214,19 +214,19 @@ class TrellisColumns:
             key, meaning = f"{name}_{self.key}", f"the total of {{c}} {self.where}"
             self.sheet.compute(key, area.below(), column_sums(area), quantity.total, meaning, across=heads)
 
-    def turned(self, formulas: Recurrence) -> None:
+    def transposed(self, formulas: Recurrence) -> None:
         """Write the transposed transitions, if β is computed from them."""
-        if not formulas.turned:
+        if not formulas.transposed:
             return
         lesson, n = self.layout.lesson, len(self.layout.lesson.nodes)
-        turned = formulas.turned[0].through(formulas.turned[-1])
+        transposed = formulas.transposed[0].through(formulas.transposed[-1])
         sources = [f"{action}, {node}" for action in lesson.table.actions for node in lesson.nodes] or lesson.nodes
-        self.sheet.write(turned.before().above(1), "The transitions, turned: row = from", styles.CAPTION)
-        self.sheet.label(turned.above(), self._each("→ #"))
-        self.sheet.label(turned.before(), [f"{source} →" for source in sources], styles.LABEL)
+        self.sheet.write(transposed.before().above(1), "The transitions, turned: row = from", styles.CAPTION)
+        self.sheet.label(transposed.above(), self._each("→ #"))
+        self.sheet.label(transposed.before(), [f"{source} →" for source in sources], styles.LABEL)
         self.sheet.compute(
-            f"turned_{self.key}",
-            turned,
+            f"transposed_{self.key}",
+            transposed,
             lambda row, j: f"{formulas.weights.transitions[row // n][j, row % n]}",
             styles.PARAMETER,
             f"p({{c}}|{{r}}), turned, {self.where}",

@@ -82,10 +82,10 @@ def say_iteration(sheet: Sheet, layout: Layout, area: Area) -> None:
 def fitted_across(sheet: Sheet, lesson: Lesson, row: Area) -> Style:
     """The style for a row of observations. They stand on end, in a taller row, if its columns are too narrow."""
     needed = longest(lesson.symbols or short_words(lesson))
-    is_turned = needed > 1.3 * sheet.width(row[0, 0])
-    if is_turned:
+    is_rotated = needed > 1.3 * sheet.width(row[0, 0])
+    if is_rotated:
         sheet.heights[row.top] = min(120, 5.5 * needed)
-    return replace(label_style(lesson), rotated=is_turned, shrink=not is_turned)
+    return replace(label_style(lesson), rotated=is_rotated, shrink=not is_rotated)
 
 
 def add_margin(table: StepTable, layout: Layout, with_actions: bool = False) -> Area:

@@ -105,11 +105,11 @@ class Printout:
         grid is printed by rows, by columns or in blocks. With `backwards`, the last row may come first.
         """
         for flip in (1, -1) if backwards and len(wanted) > 1 else (1,):
-            for turned in (False, True) if min(wanted.shape) > 1 else (False,):
-                grid = wanted[::flip].T if turned else wanted[::flip]
+            for transposed in (False, True) if min(wanted.shape) > 1 else (False,):
+                grid = wanted[::flip].T if transposed else wanted[::flip]
                 places = self._placed(grid, free, is_ordered=True)
                 if places is not None:
-                    return (places.T if turned else places)[::flip]
+                    return (places.T if transposed else places)[::flip]
         return None
 
     def anywhere(self, wanted: Floats, free: Flags) -> Integers:

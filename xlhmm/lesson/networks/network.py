@@ -153,7 +153,7 @@ class Network:
     """In the order of their targets, then of their sources. Without STOP, those that end a path have no factors."""
 
     @cached_property
-    def homes(self) -> list[tuple[int, int, int]]:
+    def parameter_places(self) -> list[tuple[int, int, int]]:
         """For each parameter, the table, row and column where it first stands."""
         found: dict[int, tuple[int, int, int]] = {}
         for index, table in enumerate(self.tables):
@@ -171,16 +171,18 @@ class Network:
 
     def own_entries(self, index: int) -> list[tuple[int, int, int]]:
         """The parameters that first stand in one table, each with its row and column."""
-        return [(number, row, column) for number, (table, row, column) in enumerate(self.homes) if table == index]
+        return [
+            (number, row, column) for number, (table, row, column) in enumerate(self.parameter_places) if table == index
+        ]
 
     def shared_entries(self, index: int) -> Iterator[tuple[int, int, int]]:
         """Likewise, the entries of a table that are tied to an earlier one."""
         for (row, column), number in np.ndenumerate(self.tables[index].numbers):
-            if number != FIXED and self.homes[number] != (index, row, column):
+            if number != FIXED and self.parameter_places[number] != (index, row, column):
                 yield int(number), row, column
 
     def label(self, number: int) -> str:
-        table, row, column = self.homes[number]
+        table, row, column = self.parameter_places[number]
         return self.tables[table].label(row, column)
 
     def advance(self, arc: Arc) -> Advance:

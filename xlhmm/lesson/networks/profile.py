@@ -68,7 +68,7 @@ def row_states(alignment: Text, threshold: float) -> list[list[str]]:
 def count_alignment(alignment: Text, threshold: float, network: Network) -> Floats:
     """How often the rows of the alignment use each parameter."""
     entries = {each.keys: each.entries for each in network.distributions}
-    counts = np.zeros(len(network.homes))
+    counts = np.zeros(len(network.parameter_places))
     for letters, states in zip(alignment, row_states(alignment, threshold), strict=True):
         for before, after in pairwise([START, *filter(None, states), STOP]):
             counts[entries[_keys(before)][after]] += 1

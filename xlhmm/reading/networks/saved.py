@@ -43,24 +43,27 @@ class SavedOwnTables:
         pairs = zip(areas, self.cells.design.lesson.network.tables, strict=True)
         return [each for area, table in pairs for each in zip(area, table.numbers.ravel().tolist(), strict=True)]
 
-    def homes(self, areas: list[Area]) -> list[Address]:
+    def parameter_places(self, areas: list[Area]) -> list[Address]:
         """The cell in which each parameter first stands."""
-        return [areas[table][row, column].address for table, row, column in self.cells.design.lesson.network.homes]
+        return [
+            areas[table][row, column].address
+            for table, row, column in self.cells.design.lesson.network.parameter_places
+        ]
 
     @cached_property
     def typed_over(self) -> set[Address]:
         areas = self.table_cells(0)
-        homes = set(self.homes(areas))
+        parameter_places = set(self.parameter_places(areas))
         return {
             cell
             for cell, _ in self.entries(areas)
-            if not (self.cells.is_link(cell) if cell in homes else self.cells.book.precedents(cell))
+            if not (self.cells.is_link(cell) if cell in parameter_places else self.cells.book.precedents(cell))
         }
 
     @property
     def chosen_cells(self) -> list[Address]:
         whole, first = self.cells.named("chosen_table"), self.scenario_cells(INITIAL)
-        return self.homes([area.moved(whole.top - area.top) for area in first])
+        return self.parameter_places([area.moved(whole.top - area.top) for area in first])
 
     def _table(self, areas: list[Area], linked: Table | None = None) -> Table:
         """Read some tables. In table 0, the cells that have not been typed over take their values from `linked`."""
@@ -69,7 +72,7 @@ class SavedOwnTables:
                 linked.values[number]
                 if linked and cell not in self.typed_over
                 else values.as_probability(self.cells.number(cell), place_of(cell))
-                for number, cell in enumerate(self.homes(areas))
+                for number, cell in enumerate(self.parameter_places(areas))
             ]
         )
         for cell, number in self.entries(areas):

@@ -93,7 +93,7 @@ class NetworkTrellis:
     def counts(self) -> Floats:
         """The expected count of each parameter."""
         network = self.lesson.network
-        counts = np.zeros(len(network.homes) + 1)  # a missing symbol is counted in the last
+        counts = np.zeros(len(network.parameter_places) + 1)  # a missing symbol is counted in the last
         for arc, count in zip(network.arcs, np.sum([each.counts for each in self.passes], axis=0), strict=True):
             counts[list(arc.factors)] += count
         for each, tapes in zip(self.passes, self.lesson.tapes, strict=True):

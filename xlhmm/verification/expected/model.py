@@ -18,8 +18,8 @@ def stays(case: Case) -> Within:
 
 def model(case: Case) -> Expected:
     table, arrays = case.shown.trellis.table, case.under_shown.arrays()
-    right = {f"turned_{part}": values.T for part, values in table.as_shown().items()} | {
-        "turned_leaving": table.leaving,
+    right = {f"transposed_{part}": values.T for part, values in table.as_shown().items()} | {
+        "transposed_leaving": table.leaving,
         "stay": stays(case),
         "stationary": as_cells(arrays["stationary"]),
     }

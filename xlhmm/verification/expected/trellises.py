@@ -38,7 +38,7 @@ def trellis_keys(case: Case, found: SheetTrellis, key: object) -> Expected:
         f"log_density_{key}": Within(np.maximum(trellis.log_evidence, NO_PATH), LOGARITHM),
         f"shift_{key}": found.shift,
         f"density_{key}": found.evidence,
-        f"turned_{key}": trellis.table.transitions,
+        f"transposed_{key}": trellis.table.transitions,
         f"beta_{key}": Within(found.beta, case.flushed),
         f"onward_{key}": Within(onward, case.flushed),
         f"product_{key}": Within(found.product, found.floor * found.total.min()),

@@ -67,7 +67,7 @@ class NetworkCase(Case):
             return result.table
         network, ours = self.lesson.network, result.table.values
         tables = [np.vstack([self.evaluated(f"{name}_{k}") for name in table.parts]) for table in network.tables]
-        theirs = np.array([tables[index][row, column] for index, row, column in network.homes])
+        theirs = np.array([tables[index][row, column] for index, row, column in network.parameter_places])
         is_right = ((abs(theirs - ours) <= self.tolerance * ours + result.slack) & (theirs >= 0)).all()
         return network.table(theirs) if is_right else result.table
 

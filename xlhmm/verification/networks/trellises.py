@@ -94,7 +94,7 @@ def _weights(case: NetworkCase, table: Table, key: object) -> Expected:
     n = len(network.nodes)
     matrix = np.zeros((n + 1, n + 1))
     matrix[arcs.target, arcs.source] = np.exp(arcs.log_weight)
-    return {f"matrix_{key}": matrix[: n + network.has_stop], f"turned_{key}": matrix[:n, :n].T}
+    return {f"matrix_{key}": matrix[: n + network.has_stop], f"transposed_{key}": matrix[:n, :n].T}
 
 
 def _counts(case: NetworkCase, trellis: NetworkTrellis, k: int) -> Expected:

@@ -61,7 +61,7 @@ def _attempts(
 
 
 def _random_table(lesson: Lesson, random: np.random.Generator, texture: int) -> Floats:
-    values = np.zeros(len(lesson.network.homes))
+    values = np.zeros(len(lesson.network.parameter_places))
     for each in lesson.network.distinct:
         weights = random_weights((len(each.numbers),), random, texture)
         values[each.numbers] = weights / weights.sum()
@@ -76,10 +76,14 @@ def _tables(
     if not built.is_counted(scenario):
         typed = _random_table(built, random, SMOOTH) if over_table_0 else values
         changes.update(
-            zip(inputs.own_tables.homes(inputs.own_tables.scenario_cells(scenario)), typed.tolist(), strict=True)
+            zip(
+                inputs.own_tables.parameter_places(inputs.own_tables.scenario_cells(scenario)),
+                typed.tolist(),
+                strict=True,
+            )
         )
     if over_table_0 or inputs.typed_over:
-        cells = inputs.typed_over | set(inputs.own_tables.homes(first))
+        cells = inputs.typed_over | set(inputs.own_tables.parameter_places(first))
         changes |= {
             cell: float(values[n]) for cell, n in inputs.own_tables.entries(first) if cell in cells and n != FIXED
         }

@@ -13,7 +13,7 @@ SHORT = 14
 
 def entry(network: Network, tables: Sequence[Area], number: int) -> Area:
     """A parameter's cell, in some tables that have the shapes of the model's own."""
-    table, row, column = network.homes[number]
+    table, row, column = network.parameter_places[number]
     return tables[table][row, column]
 
 
@@ -25,7 +25,7 @@ class ArcWeights:
     tables: list[Area]
     matrix: Area | None
     """Row = to, then STOP; column = from, then START. None where the trellis reads the tables themselves."""
-    turned: Area | None
+    transposed: Area | None
     """The matrix with row = from, so that β can be a product of rows."""
 
     def entry(self, number: int) -> Area:

@@ -28,13 +28,13 @@ class NetworkChain(ChainCells):
 
     @staticmethod
     def of(layout: Layout, tables: Sequence[ArcWeights]) -> "NetworkChain":
-        """The grid, the grid turned and the trellis stand side by side."""
+        """The grid, its transpose and the trellis stand side by side."""
         lesson, n = layout.lesson, len(layout.lesson.nodes)
         table = GridCells(Area(SHOWN, TABLE_ROW, 2), lesson)
         columns = Columns(table.body.after(gap=2).sized(layout.length, 1))
-        turned = None if has_arc_columns(lesson) else columns.take(n + 2).sized(n, n)
+        transposed = None if has_arc_columns(lesson) else columns.take(n + 2).sized(n, n)
         trellis = trellis_at(layout, columns, counting=False, viterbi=False)
-        block = Block(table, trellis, table.corner, table, turned)
+        block = Block(table, trellis, table.corner, table, transposed)
         return NetworkChain(lesson, layout.nodes, layout.emissions, layout.sequences, block, layout, tables)
 
     @cached_property

@@ -250,7 +250,9 @@ class NetworkLayout(Layout):
     def fewest_formulas(self) -> int:
         lesson, network = self.lesson, self.network
         trellis = (lesson.positions - len(lesson.sequences)) * sum(self.widths(lesson.viterbi).values())
-        counts = 2 * len(network.homes) + len(network.weighted) * len(lesson.sequences) if lesson.learning else 0
+        counts = (
+            2 * len(network.parameter_places) + len(network.weighted) * len(lesson.sequences) if lesson.learning else 0
+        )
         return (lesson.iterations + 1) * (trellis + counts) + trellis
 
     @cached_property

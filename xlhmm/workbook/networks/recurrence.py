@@ -160,13 +160,13 @@ class ArcRecurrence:
         return f"LN({self.cells.ends[sequence, 0]})" + (f"+SUM({over(logs, steps)})" if logs else "")
 
     def beta(self, position: Position, node: int) -> str:
-        beta, turned = self.cells.beta, self.weights.turned
+        beta, transposed = self.cells.beta, self.weights.transposed
         assert beta
         reading, within = list[str](), list[str]()
         arcs, after = self.layout.arc_index.out_of(position, self.end(position.sequence), node), position.moved((1, 0))
-        if turned and arcs and arcs[0].target != BOUNDARY:
+        if transposed and arcs and arcs[0].target != BOUNDARY:
             rows = along(self.cells.evidence, after, 0, -1), along(beta, after, 0, -1)
-            factors = f"{turned[node, :]:rc}", f"{rows[0]:c}", f"{rows[1]:c}"
+            factors = f"{transposed[node, :]:rc}", f"{rows[0]:c}", f"{rows[1]:c}"
             whole = f"{ARRAY_MARK}MAX({'*'.join(factors)})" if self.viterbi else f"SUMPRODUCT({','.join(factors)})"
             reading, arcs = [whole], []
         for arc in arcs:

@@ -111,17 +111,21 @@ def add_weights(sheet: Sheet, weights: ArcWeights, key: str, where: str) -> None
         targets,
         sources,
     )
-    add_turned(sheet, weights, key, where)
+    add_transposed(sheet, weights, key, where)
 
 
-def add_turned(sheet: Sheet, weights: ArcWeights, key: str, where: str) -> None:
+def add_transposed(sheet: Sheet, weights: ArcWeights, key: str, where: str) -> None:
     matrix = weights.matrix
-    turned = weights.turned
+    transposed = weights.transposed
     names = [node.name for node in weights.network.nodes]
-    if matrix and turned:
-        frame(sheet, turned, "The weights, turned", [f"{name} →" for name in names], [f"→ {name}" for name in names])
+    if matrix and transposed:
+        frame(
+            sheet, transposed, "The weights, turned", [f"{name} →" for name in names], [f"→ {name}" for name in names]
+        )
         meaning = f"the weight of {{r}} → {{c}}, turned, {where}"
-        sheet.compute(f"turned_{key}", turned, lambda i, j: f"{matrix[j, i]}", _WEIGHT, meaning, None, names, names)
+        sheet.compute(
+            f"transposed_{key}", transposed, lambda i, j: f"{matrix[j, i]}", _WEIGHT, meaning, None, names, names
+        )
 
 
 def end_names(network: Network, source: int, target: int) -> tuple[str, str]:

@@ -34,7 +34,7 @@ class PlainChain(ChainCells):
     @cached_property
     def _offsets(self) -> Area:
         """A cell for each source: how many columns further on it lies in the shown block."""
-        right = max(self.trellis.path.right, (self.block.turned or self.table.body).right)
+        right = max(self.trellis.path.right, (self.block.transposed or self.table.body).right)
         return Area(SHOWN, TABLE_ROW + 1, right + 3, 1, len(self._sources))
 
     @property

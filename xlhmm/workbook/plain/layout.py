@@ -81,8 +81,10 @@ class PlainLayout(Layout):
         clear = max(charts.right, trellis.path.right if self.beside else 0) + 2
         counts = GridCells(Area(corner.sheet, corner.top, clear), lesson)
         beside = counts if counting or self.beside else table
-        turned = None if has_arc_columns(lesson) else beside.body.after(n, gap=2).sized(n * len(table.transitions), n)
-        return Block(table, trellis, charts, counts, turned, heat, walk)
+        transposed = (
+            None if has_arc_columns(lesson) else beside.body.after(n, gap=2).sized(n * len(table.transitions), n)
+        )
+        return Block(table, trellis, charts, counts, transposed, heat, walk)
 
     @cached_property
     def _first_corner(self) -> Area:
@@ -94,7 +96,7 @@ class PlainLayout(Layout):
         corner = self._first_corner
         block = self._block_at(corner, counting=True)
         counted = self.has_count_table(block)
-        upper = block.turned or (block.counts.body if counted else block.charts)
+        upper = block.transposed or (block.counts.body if counted else block.charts)
         path = block.trellis.path.right + (self.beside and self.lesson.viterbi)  # it must clear a tall table's labels
         return max(path, upper.right + 1 + counted) - corner.left + self._heat_columns
 

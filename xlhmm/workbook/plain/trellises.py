@@ -76,7 +76,7 @@ def _block(sheet: Sheet, layout: PlainLayout, block: Block, k: int) -> None:
     viterbi, cells, where = layout.lesson.viterbi, block.trellis, f"in trellis {k}"
     recurrence = recurrence_of(layout, block, viterbi)
     columns = TrellisColumns(sheet, layout, viterbi, str(k), where, recurrence.capped)
-    columns.turned(recurrence)
+    columns.transposed(recurrence)
     columns.densities(block)
     columns.posteriors(recurrence)
     if cells.arcs:

@@ -110,7 +110,7 @@ def _largest(lesson: Lesson) -> dict[str, list[int]]:
 def _in_own_tables(layout: Layout, numbers: list[int]) -> list[ParameterLine]:
     network, courses = layout.lesson.network, []
     for index, number in enumerate(numbers):
-        body, row, column = network.homes[number]
+        body, row, column = network.parameter_places[number]
         formulas = [f"{table.bodies[body][row, column]}" for table in layout.tables]
         courses.append(ParameterLine(literal(network.label(number)), formulas, colours.state_colour(index)))
     return courses

@@ -53,12 +53,12 @@ def _transitions(sheet: Sheet, layout: Layout, corner: Area) -> Area:
     targets, actions = [f"→ {name}" for name in lesson.targets(lesson.nodes)], lesson.table.actions
     caption, rows = ("The start", []) if actions else ("Transitions", lesson.nodes)
     body = _matrix(sheet, corner, caption, ["START", *rows], targets)
-    _turned(sheet, "start", body[0, : layout.chain.n], table.start)
+    _transposed(sheet, "start", body[0, : layout.chain.n], table.start)
     if not actions:
-        _turned(sheet, "leaving", body[1:, :], table.leaving)
+        _transposed(sheet, "leaving", body[1:, :], table.leaving)
     for action, part, source in zip(actions, transition_parts(actions), table.leavings, strict=False):
         body = _matrix(sheet, body.before().below(gap=2), f"Transitions after “{action}”", lesson.nodes, targets)
-        _turned(sheet, part, body, source)
+        _transposed(sheet, part, body, source)
     return body
 
 
@@ -114,8 +114,8 @@ def _matrix(sheet: Sheet, corner: Area, caption: str, rows: Sequence[str], colum
     return body
 
 
-def _turned(sheet: Sheet, part: str, area: Area, source: Area, style: styles.Style = _NUMBER) -> None:
-    sheet.compute(f"turned_{part}", area, lambda r, c: f"{source[c, r]}", style, f"{part}, row {{r}}, column {{c}}")
+def _transposed(sheet: Sheet, part: str, area: Area, source: Area, style: styles.Style = _NUMBER) -> None:
+    sheet.compute(f"transposed_{part}", area, lambda r, c: f"{source[c, r]}", style, f"{part}, row {{r}}, column {{c}}")
     if style == _NUMBER:  # probabilities
         sheet.heat.append((area, _HEAT, 1))
 
@@ -125,7 +125,7 @@ def _emissions(sheet: Sheet, layout: Layout, corner: Area) -> Area:
     body = _matrix(sheet, corner, "Emissions", lesson.nodes, lesson.emission_columns)
     for part in lesson.family.tables(lesson.symbols):
         columns, source = grid_parts(lesson)[part].place[0], layout.chain.table.parts[part]
-        _turned(sheet, part, body[:, columns], source, styled(lesson, part, _NUMBER))
+        _transposed(sheet, part, body[:, columns], source, styled(lesson, part, _NUMBER))
     return body
 
 

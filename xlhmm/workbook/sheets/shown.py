@@ -31,7 +31,7 @@ def _add_chain(sheet: Sheet, layout: Layout) -> None:
     chain.table.compute_parts(sheet, "shown", chain.entry, "in the shown table")
     recurrence = recurrence_of(layout, block, viterbi=False)
     columns = TrellisColumns(sheet, layout, False, "shown", "under the shown table", recurrence.capped)
-    columns.turned(recurrence)
+    columns.transposed(recurrence)
     columns.densities(block)
     columns.posteriors(recurrence)
     sheet.label(block.log_likelihood.before(), ["ln p(data)"], styles.LABEL)
