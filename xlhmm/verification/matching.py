@@ -18,6 +18,8 @@ FADED = 1e-250
 """Rescaling a row can magnify what was flushed to 0 in the rows before it."""
 LOGARITHM = 1e-9
 """A logarithm near 0 has no relative precision, so it gets this much slack."""
+SUMMED = 2e-16
+"""How far each addition may round a long sum of logarithms, as a fraction of that sum."""
 NO_PATH = -1e100
 """What a sheet's sums of logarithms use for −∞."""
 

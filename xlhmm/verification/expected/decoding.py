@@ -11,7 +11,7 @@ from xlhmm.reference.paths import backpointers, contenders
 from xlhmm.reference.shown import as_cells
 from xlhmm.verification.case import Case
 from xlhmm.verification.expected.trellises import forward
-from xlhmm.verification.matching import FADED, LOGARITHM, NO_PATH, About, Expected, Says, Within
+from xlhmm.verification.matching import FADED, LOGARITHM, NO_PATH, SUMMED, About, Expected, Says, Within
 
 
 def _readings(case: Case) -> dict[str, Integers]:
@@ -61,14 +61,14 @@ def path_weights(case: Case, key: str, path: Integers) -> Expected:
         f"{key}_parts": np.array([[probability_cell(part) for part in parts]], dtype=object),
         f"{key}_log_probability": Within(as_cells(np.array([[total]])), LOGARITHM),
         f"{key}_probability": probability_cell(total),
-        f"{key}_share": _share(total, case.summed.trellis.log_likelihood),
+        f"{key}_share": path_share(total, case.summed.trellis.log_likelihood, case.length),
     }
 
 
-def _share(log_part: float, log_whole: float) -> Within:
-    """The sheet subtracts two sums of logarithms, which a far outlier makes huge."""
+def path_share(log_part: float, log_whole: float, terms: int) -> Within:
+    """A path's share of all paths. The sheet subtracts two sums of so many logarithms, which may both be huge."""
     share = math.exp(min(0, log_part - log_whole))
-    return Within(np.array(share), share * math.expm1(min(1, 1e-15 * abs(log_whole))) + FADED)
+    return Within(np.array(share), share * math.expm1(min(1, SUMMED * (terms + 5) * abs(log_whole))) + FADED)
 
 
 def _logarithms(case: Case) -> Expected:

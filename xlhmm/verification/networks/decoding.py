@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlhmm.lesson.design import RUN
-from xlhmm.verification.expected.decoding import right_scores
+from xlhmm.verification.expected.decoding import path_share, right_scores
 from xlhmm.verification.matching import LOGARITHM, Expected, Within
 from xlhmm.verification.networks.case import NetworkCase
 from xlhmm.verification.networks.trellises import laid_out, trellis_values
@@ -19,7 +19,9 @@ def in_runs(pieces: Sequence[str]) -> list[str]:
 def viterbi_values(case: NetworkCase) -> Expected:
     names = case.decoded.names()
     right: Expected = trellis_values(case, case.decoded.maximised, "decoding") | names
-    return right | {"viterbi_log_probability": Within(names["viterbi_log_probability"], LOGARITHM)}
+    best, data = case.decoded.maximised.log_likelihood, case.decoded.summed.log_likelihood
+    right["viterbi_log_probability"] = Within(names["viterbi_log_probability"], LOGARITHM)
+    return right | {"viterbi_share": path_share(best, data, case.lesson.positions)}
 
 
 def decoding(case: NetworkCase) -> Expected:
