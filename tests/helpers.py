@@ -136,6 +136,7 @@ def overlaps(plan):
 
 def proved(document, folder, exercise, by_formulas, trials):
     """Build a lesson's workbook, which must verify and have nothing on top of anything else."""
+    exercise = exercise and not xlhmm.load_lesson(document).has_several_starts  # no worksheet can show those
     path = xlhmm.build(document, folder / "a.xlsx", exercise=exercise)
     verdict = xlhmm.verify(path, engine="formulas" if by_formulas else "formualizer", trials=trials)
     assert verdict.ok, verdict.as_text()

@@ -9,9 +9,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import xlhmm
+from xlhmm.commands.saving import plan_workbook
 from xlhmm.lesson.diagnostics import possible_paths
 from xlhmm.lesson.table import Table
+from xlhmm.messages import silent
 from xlhmm.reading.lesson_file import parse_lesson
+from xlhmm.spreadsheet.package import package
 
 lessons = st.integers(0, 10**6).map(lambda seed: parse_lesson(random_document(seed, 3, 5), "random"))
 
@@ -44,7 +47,9 @@ def test_the_possible_paths_are_those_that_enumeration_finds(lesson):
 @pytest.mark.exhaustive
 def test_decoding_is_right_where_a_state_falls_1e308_behind_and_wins(engine, tmp_path):
     lesson = lesson_of(observations="1 " * 400 + "3 " * 401, transition={"C": {"C": 1}, "H": {"H": 1}}, iterations=0)
-    cells = Evaluated(xlhmm.build(lesson, tmp_path / "far.xlsx"), engine=engine)
+    (tmp_path / "far.xlsx").write_bytes(package(plan_workbook(lesson)[1], silent).content)  # `build` refuses it
+    cells = Evaluated(tmp_path / "far.xlsx", engine=engine)
+    assert "underflow" in cells["status"]
     assert cells["viterbi_path"] == ["H"] * 801
     assert cells["log_viterbi"] == approx(np.ravel(xlhmm.trace(lesson).as_names()["log_viterbi"]))
     assert cells["my_path_log_probability"] == approx(np.log(0.5) + 400 * np.log(0.1) + 401 * np.log(0.7))
