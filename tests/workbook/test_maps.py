@@ -98,10 +98,12 @@ def test_the_likelihood_is_that_of_all_the_walks(seed):
 @pytest.mark.sweep(1)
 @pytest.mark.parametrize("seed", range(30))
 def test_random_maps_verify_and_read_back(seed, tmp_path):
-    document = random_map(seed)
-    path = proved(document, tmp_path, exercise=seed % 7 == 2, by_formulas=seed % 9 == 8, trials=3)
+    document, exercise = random_map(seed), seed % 7 == 2
+    path = proved(document, tmp_path, exercise=exercise, by_formulas=seed % 9 == 8, trials=3)
     again = xlhmm.new(tmp_path / "again.toml", path)
-    assert xlhmm.trace(again, scenario="known").perplexity == approx(xlhmm.trace(document, scenario="known").perplexity)
+    scenario = "initial" if exercise else "known"  # a worksheet holds only the table that it sets
+    ours, theirs = (xlhmm.trace(each, scenario=scenario).perplexity for each in (again, document))
+    assert ours == approx(theirs)
 
 
 def test_what_is_typed_on_the_first_sheet_moves_the_belief(built, tmp_path):
