@@ -114,7 +114,8 @@ def test_the_whole_workbook_through_the_own_model_of_formulas(built):
         if match := re.fullmatch(r"'\[icecream.xlsx\](.+)'!([A-Z]+[0-9]+)", str(key)):
             theirs[match[1], match[2]] = ranges.value[0, 0]
     ours = Evaluated(built(), engine="formulas")
-    for (sheet, row, column), _ in formulas_of(ours.book):
+    works = read_map(ours.book).areas["isformula_works"].address  # our engine is given values, and stands aside
+    for sheet, row, column in (address for address, _ in formulas_of(ours.book) if address != works):
         cell = f"{openpyxl.utils.get_column_letter(column)}{row}"
         assert theirs[sheet.upper(), cell] == ours.lookup((sheet, row, column)), (sheet, cell)
 
